@@ -1,0 +1,35 @@
+# Debian's own Python, because CUPS runs the filters with it.
+PYTHON = /usr/bin/python3
+BIN = .venv/bin
+
+.PHONY: demo test lint generated
+
+demo:
+	@devtools/install.sh demo
+	@$(PYTHON) -m devtools.demo
+
+test: .venv/ready
+	@devtools/install.sh demo test
+	$(BIN)/python -m pytest
+
+lint: .venv/ready .venv/typing/ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --python-executable .venv/typing/bin/python
+	$(BIN)/lint-imports --no-cache
+
+# Rewrites the PPDs and the parts of the docs that come from the code.
+generated:
+	$(PYTHON) -m devtools.generate
+
+.venv/ready: devtools/requirements.txt
+	@devtools/install.sh demo test
+	$(PYTHON) -m venv --system-site-packages .venv
+	$(BIN)/pip install --quiet -r devtools/requirements.txt
+	@touch $@
+
+# Debian 12's Pillow has no type annotations, so mypy reads those of a newer one.
+.venv/typing/ready: devtools/typing-requirements.txt | .venv/ready
+	$(PYTHON) -m venv .venv/typing
+	.venv/typing/bin/pip install --quiet -r $<
+	@touch $@

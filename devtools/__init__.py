@@ -1,0 +1,1 @@
+"""Tools for working on Tillroll. None of this is installed."""

@@ -1,0 +1,42 @@
+"""Every error that Tillroll raises on purpose. Each message is fit to show to a user."""
+
+
+class TillrollError(Exception):
+    """The base of them all."""
+
+
+class CommandError(TillrollError, ValueError):
+    """A command's parameter is outside what its manual allows."""
+
+
+class StreamError(TillrollError):
+    """A stream of commands breaks a rule of the printer's language."""
+
+    def __init__(self, offset: int, reason: str, length: int = 1) -> None:
+        super().__init__(f"byte {offset}: {reason}")
+        self.offset = offset
+        self.reason = reason
+        self.length = length  # of what a printer would have read before it gave up
+
+
+class OptionError(TillrollError, ValueError):
+    """An option, a model name or a device URI is wrong."""
+
+
+class DocumentError(TillrollError):
+    """A document is damaged, foreign or past a limit."""
+
+
+class MissingToolError(TillrollError):
+    """A program or library that the task needs is not installed."""
+
+    def __init__(self, tool: str, package: str) -> None:
+        super().__init__(f"{tool} is not installed; install the package {package}")
+
+
+class LinkError(TillrollError):
+    """The printer cannot be reached just now. Trying again may work."""
+
+
+class QueueError(TillrollError):
+    """The CUPS scheduler is down, or refused a request."""
