@@ -1,0 +1,153 @@
+"""Woosim's commands, from its command manual 2.8. `ESC X 2` and `ESC X 3` come from its libraries."""
+
+from __future__ import annotations
+
+from tillroll.dialects import barcodes, common, mobile, sizes
+from tillroll.dialects.fields import Byte, Counted, Earlier, Field, Terminated, Word, span, take
+from tillroll.dialects.table import Command, Dialect, commands_in
+from tillroll.errors import CommandError
+
+initialize = common.initialize
+line_feed = common.line_feed
+tab = common.tab
+feed_dots = common.feed_dots
+feed_lines = common.feed_lines
+default_line_spacing = common.default_line_spacing
+line_spacing = common.line_spacing
+character_spacing = common.character_spacing
+print_mode = common.print_mode
+underline = common.underline
+bold = common.bold
+upside_down = common.upside_down
+invert = common.invert
+position = common.position
+move = common.move
+justify = common.justify
+tab_stops = common.tab_stops
+column_image = common.column_image
+left_margin = common.left_margin
+print_width = common.print_width
+carriage_return = common.carriage_return
+barcode_height = common.barcode_height
+barcode_text = common.barcode_text
+pulse = common.pulse
+lock_buttons = common.lock_buttons
+
+realtime_status = mobile.realtime_status
+status = mobile.status
+international_set = mobile.international_set
+page_mode = mobile.page_mode
+standard_mode = mobile.standard_mode
+print_page = mobile.print_page
+print_and_leave_page = mobile.print_and_leave_page
+clear_page = mobile.clear_page
+page_area = mobile.page_area
+page_direction = mobile.page_direction
+page_position = mobile.page_position
+vertical_position = mobile.vertical_position
+vertical_move = mobile.vertical_move
+box = mobile.box
+define_image = mobile.define_image
+print_image = mobile.print_image
+barcode_width = mobile.barcode_width
+print_symbol = mobile.print_symbol
+read_first_track = mobile.read_first_track
+read_second_track = mobile.read_second_track
+read_two_tracks = mobile.read_two_tracks
+cancel_card = mobile.cancel_card
+
+
+PROGRAM, FONT, LOGO, PROGRAM_AND_FONT, SETUP = 0x11, 0x22, 0x33, 0x44, 0x55
+
+
+def checksum(data: bytes) -> bytes:
+    """The XOR of the bytes at even places, then of those at odd places."""
+    sums = bytearray(2)
+    for index, value in enumerate(data):
+        sums[index % 2] ^= value
+    return bytes(sums)
+
+
+class _Download(Field):
+    def pack(self, value: bytes, earlier: Earlier) -> bytes:
+        return len(value).to_bytes(4) + checksum(value) + value
+
+    def read(self, buffer: bytes, start: int, earlier: Earlier) -> tuple[bytes, int]:
+        header = take(buffer, start, 6)
+        data = take(buffer, start + 6, int.from_bytes(header[:4]))
+        if header[4:] != checksum(data):
+            raise CommandError("the checksum is wrong")
+        return data, start + 6 + len(data)
+
+
+def _check_databar(kind: int, segments: int, data: bytes) -> None:
+    if kind == 6 and segments not in range(2, 21, 2):
+        raise CommandError(f"segments is {segments}; it must be even, from 2 to 20")
+    if kind <= 4 and not (data.isdigit() and len(data) <= 13):
+        raise CommandError("types 0 to 4 take at most 13 digits")
+    if kind > 4 and not data.startswith(b"["):
+        raise CommandError("types 5 and 6 take application identifiers in square brackets")
+
+
+code_page: Command[int] = Command("ESC t", "1B 74", Byte("page", (*span(0, 50), 255)))
+character_size = sizes.character_size(width_shift=0)
+define_compressed_image = mobile.compressed_image_command(62)
+print_logo: Command[int] = Command("ESC f", "1B 66", Byte("number"))
+
+battery_status: Command[[]] = Command("ESC V", "1B 56")
+model_id: Command[[]] = Command("ESC Y FF", "1B 59 FF")
+download: Command[int, bytes] = Command(
+    "ESC Y", "1B 59", Byte("kind", (PROGRAM, FONT, LOGO, PROGRAM_AND_FONT, SETUP)), _Download("data")
+)
+
+barcode = barcodes.barcode_command()
+databar: Command[int, int, bytes] = Command(
+    "GS 1", "1D 31", Byte("kind", span(0, 6)), Byte("segments"), Terminated("data", span(1, 255)), rule=_check_databar
+)
+symbol_type: Command[int] = Command("GS Z", "1D 5A", Byte("kind", span(0, 6)))
+
+mark_offset: Command[int] = Command("ESC P", "1B 50", Word("dots"))
+feed_to_mark: Command[[]] = Command("ESC z ESC y", "1B 7A 1B 79")
+cut: Command[int] = Command("GS V", "1D 56", Byte("partial", (0, 1)))
+partial_cut: Command[[]] = Command("ESC i", "1B 69")
+
+draw_line: Command[int, int, int, int, int] = Command(
+    "ESC g 1", "1B 67 01", Word("x1"), Word("y1"), Word("x2"), Word("y2"), Byte("thickness")
+)
+draw_ellipse: Command[int, int, int, int, int] = Command(
+    "ESC g 2", "1B 67 02", Word("x"), Word("y"), Word("x_radius"), Word("y_radius"), Byte("thickness")
+)
+fill: Command[int, int] = Command("ESC g 3", "1B 67 03", Word("x"), Word("y"))
+_FILE_NAME = Terminated("file_name", span(1, 29))
+_ASCII = (Byte("width"), Byte("height"), Terminated("text", span(0, 4096)))
+_UNICODE = (Byte("width"), Byte("height"), Terminated("utf16_text", span(0, 4096), unit=2))
+truetype_font: Command[bytes] = Command("ESC g F", "1B 67 46", _FILE_NAME)
+truetype_ascii: Command[int, int, bytes] = Command("ESC g A", "1B 67 41", *_ASCII)
+truetype_unicode: Command[int, int, bytes] = Command("ESC g U", "1B 67 55", *_UNICODE)
+print_pcx_file: Command[bytes] = Command("ESC g P", "1B 67 50", _FILE_NAME)
+measure_ascii: Command[int, int, bytes] = Command("ESC g N A", "1B 67 4E 41", *_ASCII)
+measure_unicode: Command[int, int, bytes] = Command("ESC g N U", "1B 67 4E 55", *_UNICODE)
+
+read_three_tracks: Command[[]] = Command("ESC M F", "1B 4D 46")
+read_third_track: Command[[]] = Command("ESC M G", "1B 4D 47")
+read_secured: Command[[]] = Command("ESC M J", "1B 4D 4A")
+cancel_secured: Command[[]] = Command("ESC M X", "1B 4D 58")
+secured_command: Command[bytes] = Command("ESC M S", "1B 4D 53", Counted("data", span(1, 65535), high_first=True))
+enter_smart_card: Command[[]] = Command("ESC N", "1B 4E")
+leave_smart_card: Command[[]] = Command("~ EOT ~", "7E 04 7E")
+
+
+def symbol(kind: int, m: int, n: int, k: int, data: bytes) -> bytes:
+    """`GS Z` and `ESC Z` together, with the ranges of that kind of 2D code checked."""
+    return mobile.checked_symbol(symbol_type, kind, m, n, k, data)
+
+
+DIALECT = Dialect(
+    "woosim",
+    commands_in(globals()),
+    mobile.graphics_modes(define_compressed_image),
+    start=initialize(),
+    poll=realtime_status(),
+    barrier=status(),
+    realtime=mobile.REALTIME,
+)
