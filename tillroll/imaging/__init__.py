@@ -1,0 +1,1 @@
+"""Reading pages, fitting them to the head, and halftoning. Knows no printer language."""

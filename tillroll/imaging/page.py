@@ -1,0 +1,48 @@
+"""A page of dots, how to lay one out, and the limits on input."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from tillroll.errors import DocumentError
+from tillroll.models import DOTS_PER_MM
+
+HEAD_DPI = DOTS_PER_MM * 25.4
+MAX_PAGE_MM = 20_000
+MAX_PIXELS = 100_000_000
+MAX_PAGES = 10_000
+WHITE_FROM = 232  # lighter greys are paper
+
+
+class Page(NamedTuple):
+    """Strips of whole rows, as wide as the head. The leftmost dot is the highest bit, and 1 is black."""
+
+    strips: Iterable[bytes]
+    length_dots: float  # the fraction keeps a run of labels from drifting
+
+
+class Layout(NamedTuple):
+    head_dots: int
+    paper_dots: int
+    fit: str = "Auto"
+    halftone: str = "Auto"
+    darkness: int = 0
+    label_dots: float | None = None  # the length of PageSize, on label media only
+    quarter_turns: int = 0  # anticlockwise
+    drop_header_footer: bool = True
+
+
+def check_length(length_dots: float) -> None:
+    if length_dots > (MAX_PAGE_MM + 1) * DOTS_PER_MM:
+        raise DocumentError(f"a page is {length_dots / DOTS_PER_MM / 1000:.1f} m long; the limit is 20 m")
+
+
+def check_page_count(count: int) -> None:
+    if count > MAX_PAGES:
+        raise DocumentError(f"the job has more than {MAX_PAGES:,} pages, which is the limit")
+
+
+def dots_per_pixel(dpi: float) -> float:
+    """Software calls 8 dots a millimetre 200, 203 or 204 dpi, and means one pixel to one dot."""
+    return 1.0 if 199.5 <= dpi <= 204.5 else HEAD_DPI / dpi

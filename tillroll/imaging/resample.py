@@ -1,0 +1,89 @@
+"""Takes a sheet to the head: scaled, placed and halftoned, one strip at a time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from PIL import Image, ImageChops
+
+from tillroll.imaging.fit import FOLD_DOTS, Warn, place
+from tillroll.imaging.halftone import halftone
+from tillroll.imaging.page import Layout, Page, check_length
+from tillroll.imaging.sheet import Box, Sheet, enclose
+
+STRIP_ROWS = 1280
+CONTEXT_ROWS = 32  # halftoned twice, so that no seam shows between strips
+READ_BYTES = 1 << 21
+
+
+def fit_sheet(sheet: Sheet, x_scale: float, y_scale: float, layout: Layout, warn: Warn) -> Page:
+    """Fit a page that stands alone. The scales are dots for each pixel at true size."""
+    if layout.quarter_turns:
+        sheet = turn(sheet, layout.quarter_turns)
+        x_scale, y_scale = (y_scale, x_scale) if layout.quarter_turns % 2 else (x_scale, y_scale)
+    ink = enclose(sheet.runs)
+    span = (ink.left * x_scale, ink.right * x_scale) if ink else (0.0, 1.0)
+    scale, left_dots, length_scale = place(sheet.width * x_scale, sheet.height * y_scale, span, layout, warn)
+    check_length(sheet.height * y_scale * scale)
+    rows = strips(sheet, ink, (x_scale * scale, y_scale * scale), left_dots, layout) if ink else ()
+    return Page(rows, sheet.height * y_scale * length_scale)
+
+
+def strips(sheet: Sheet, ink: Box, scale: tuple[float, float], left_dots: int, layout: Layout) -> Iterator[bytes]:
+    """The page from its top to the end of `ink`. Rows above and below `ink` count as white."""
+    stride = layout.head_dots // 8
+    first = int(ink.top * scale[1])
+    end = min(math.ceil(ink.bottom * scale[1]), max(first + 1, round(sheet.height * scale[1])))
+    for top in range(0, first, STRIP_ROWS):
+        yield bytes(stride * min(STRIP_ROWS, first - top))
+    for top in range(first, end, STRIP_ROWS):
+        bottom = min(end, top + STRIP_ROWS)
+        above, below = max(first, top - CONTEXT_ROWS), min(end, bottom + CONTEXT_ROWS)
+        grey = _window(sheet, scale, left_dots, layout.head_dots, range(above, below))
+        dots = halftone(grey, layout.halftone, layout.darkness)
+        yield dots[(top - above) * stride : (bottom - above) * stride]
+
+
+def _window(sheet: Sheet, scale: tuple[float, float], left_dots: int, head_dots: int, rows: range) -> Image.Image:
+    wide = Image.new("L", (head_dots + 2 * FOLD_DOTS, len(rows)), 255)
+    origin = left_dots - FOLD_DOTS
+    columns = range(max(0, origin), min(origin + wide.width, max(1, round(sheet.width * scale[0]))))
+    step = max(1, int(READ_BYTES // sheet.width * scale[1]))
+    for top in rows[::step]:
+        part = _scaled(sheet, scale, columns, range(top, min(rows.stop, top + step)))
+        wide.paste(part, (columns.start - origin, top - rows.start))
+    for edge, outward in ((FOLD_DOTS, -1), (FOLD_DOTS + head_dots - 1, 1)):
+        for x in range(edge + outward, edge + outward * (FOLD_DOTS + 1), outward):
+            pair = (wide.crop((at, 0, at + 1, wide.height)) for at in (edge, x))
+            wide.paste(ImageChops.darker(*pair), (edge, 0))
+    return wide.crop((FOLD_DOTS, 0, FOLD_DOTS + head_dots, wide.height))
+
+
+def _scaled(sheet: Sheet, scale: tuple[float, float], columns: range, rows: range) -> Image.Image:
+    reach = 0 if scale == (1, 1) else math.ceil(2 / min(1, scale[1]))  # of the bicubic filter
+    top, bottom = (min(sheet.height, y / scale[1]) for y in (rows.start, rows.stop))
+    first, end = max(0, int(top) - reach), min(sheet.height, math.ceil(bottom) + reach)
+    source = Image.frombuffer("L", (sheet.width, end - first), sheet.read(first, end), "raw", "L", 0, 1)
+    if not reach:
+        return source.crop((columns.start, 0, columns.stop, len(rows)))
+    box = (columns.start / scale[0], top - first, min(sheet.width, columns.stop / scale[0]), bottom - first)
+    return source.resize((len(columns), len(rows)), Image.Resampling.BICUBIC, box)
+
+
+def turn(sheet: Sheet, quarter_turns: int) -> Sheet:
+    """The sheet turned anticlockwise, added to the same file a slab at a time."""
+    sideways = quarter_turns % 2
+    width, height = (sheet.height, sheet.width) if sideways else (sheet.width, sheet.height)
+    turned = Sheet(width, sheet.file)
+    slab_rows, read_rows = max(1, 4 * READ_BYTES // width), max(1, READ_BYTES // sheet.width)
+    for top in range(0, height, slab_rows):
+        bottom = min(height, top + slab_rows)
+        start, stop = (top, bottom) if quarter_turns == 3 else (height - bottom, height - top)
+        box = Box(start, 0, stop, sheet.height) if sideways else Box(0, start, sheet.width, stop)
+        slab = Image.new("L", (box.right - box.left, box.bottom - box.top))
+        for y in range(box.top, box.bottom, read_rows):
+            rows = range(y, min(box.bottom, y + read_rows))
+            slab.paste(_scaled(sheet, (1, 1), range(box.left, box.right), rows), (0, y - box.top))
+        turned.add(slab.rotate(90 * quarter_turns, expand=True).tobytes())
+    return turned

@@ -1,0 +1,79 @@
+"""Runs other programs, with no shell and with a limit on how long they may stay silent."""
+
+from __future__ import annotations
+
+import os
+import select
+from collections.abc import Sequence
+
+from tillroll.errors import DocumentError, MissingToolError
+from tillroll.scratch import scratch_file
+
+PACKAGES = {"zint": "zint", "fc-match": "fontconfig", "pdftopdf": "cups-filters"}
+SILENCE_SECONDS = 20.0
+SIGKILL = 9
+
+
+class Tool:
+    """A running program. The subprocess module takes longer to import than a small page takes to render."""
+
+    def __init__(self, argv: Sequence[str], stdin_fd: int | None = None, env: dict[str, str] | None = None) -> None:
+        self.name = os.path.basename(argv[0])
+        self.status: int | None = None
+        self._errors = scratch_file()
+        reader, writer = os.pipe()
+        actions: list[tuple[object, ...]] = [
+            (os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0)
+            if stdin_fd is None
+            else (os.POSIX_SPAWN_DUP2, stdin_fd, 0),
+            (os.POSIX_SPAWN_DUP2, writer, 1),
+            (os.POSIX_SPAWN_DUP2, self._errors.fileno(), 2),
+        ]
+        try:
+            self._pid = os.posix_spawnp(
+                argv[0], list(argv), {**(env or os.environ), "LC_ALL": "C.UTF-8"}, file_actions=actions
+            )
+        except FileNotFoundError:
+            os.close(reader)
+            self._errors.close()
+            raise MissingToolError(self.name, PACKAGES.get(self.name, "poppler-utils")) from None
+        finally:
+            os.close(writer)
+        self._output = reader
+
+    def __enter__(self) -> Tool:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def read(self, size: int) -> bytes:
+        """Exactly `size` bytes, or fewer where the output ends."""
+        parts = []
+        while size:
+            if not select.select([self._output], [], [], SILENCE_SECONDS)[0]:
+                raise DocumentError(f"{self.name} made no progress in {SILENCE_SECONDS:g} s and was ended")
+            parts.append(os.read(self._output, size))
+            if not parts[-1]:
+                break
+            size -= len(parts[-1])
+        return b"".join(parts)
+
+    def finish(self) -> bytes:
+        """The rest of the output. Sets `status`."""
+        output = b"".join(iter(lambda: self.read(1 << 16), b""))
+        if self.status is None:
+            self.status = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
+        return output
+
+    @property
+    def complaints(self) -> list[str]:
+        return os.pread(self._errors.fileno(), 1 << 16, 0).decode(errors="replace").splitlines()
+
+    def close(self) -> None:
+        if self.status is None:
+            os.kill(self._pid, SIGKILL)
+            self.status = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
+        if not self._errors.closed:
+            self._errors.close()
+            os.close(self._output)

@@ -1,0 +1,1 @@
+"""Options; pages or text in, a stream of commands out."""

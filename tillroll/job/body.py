@@ -1,0 +1,68 @@
+"""Encodes one page of dots."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from tillroll.dialects.bands import REVERSED_BITS, plan
+from tillroll.imaging.page import Page
+from tillroll.job.settings import Settings
+from tillroll.scratch import scratch_file
+
+Body = Iterable[bytes | float]
+"""A page's commands in whole pieces, and then the dots of white that it has left below its last ink."""
+
+TURN_ROWS = 1024
+
+
+def encode_page(page: Page, settings: Settings) -> Body:
+    stride = settings.model.dots // 8
+    strips = page.strips
+    if settings.standard.mirror:
+        strips = (_mirror(strip, stride) for strip in strips)
+    if settings.chosen["Rotate"] == "180":
+        strips = _upside_down(strips, stride, round(page.length_dots))
+    keep_top = settings.on_labels or settings.chosen["Trim"] != "Both"
+    inked_to = 0
+
+    def rows() -> Iterator[bytes | int]:
+        nonlocal inked_to
+        white, y = bytes(stride), 0
+        for strip in strips:
+            for start in range(0, len(strip), stride):
+                y += 1
+                if not strip.startswith(white, start):
+                    if y - 1 > inked_to and (inked_to or keep_top):
+                        yield y - 1 - inked_to
+                    inked_to = y
+                    yield strip[start : start + stride]
+
+    yield from encode_rows(rows(), settings)
+    yield max(-1.0, page.length_dots - inked_to)
+
+
+def encode_rows(rows: Iterable[bytes | int], settings: Settings) -> Iterator[bytes]:
+    """`rows` holds inked rows and counts of white ones."""
+    graphics, head = settings.graphics, settings.model.head
+    return graphics.encode(plan(rows, graphics.shape(head)), head)
+
+
+def encode_strip(strip: bytes, settings: Settings) -> Iterator[bytes]:
+    """A picture among other things on a page, with its white ends kept."""
+    stride = settings.model.dots // 8
+    rows = (strip[start : start + stride] for start in range(0, len(strip), stride))
+    return encode_rows((row if any(row) else 1 for row in rows), settings)
+
+
+def _mirror(strip: bytes, stride: int) -> bytes:
+    rows = [strip[start : start + stride][::-1] for start in range(0, len(strip), stride)]
+    return b"".join(rows).translate(REVERSED_BITS)
+
+
+def _upside_down(strips: Iterable[bytes], stride: int, length_rows: int) -> Iterator[bytes]:
+    with scratch_file() as file:
+        file.writelines(strips)
+        size = file.truncate(max(file.tell(), length_rows * stride))
+        for end in range(size, 0, -TURN_ROWS * stride):
+            start = file.seek(max(0, end - TURN_ROWS * stride))
+            yield file.read(end - start)[::-1].translate(REVERSED_BITS)

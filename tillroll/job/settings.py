@@ -1,0 +1,93 @@
+"""A job's options, checked against its model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from tillroll.dialects.table import Graphics
+from tillroll.errors import OptionError
+from tillroll.imaging.fit import Warn
+from tillroll.imaging.page import Layout
+from tillroll.job import standard
+from tillroll.job.options import INSTALLABLE, OPTIONS, PER_JOB
+from tillroll.job.standard import Standard, read_standard
+from tillroll.models import DOTS_PER_MM, Model
+
+
+def ignore(message: str) -> None:
+    """A `Warn` for callers who do not want warnings."""
+
+
+class Settings(NamedTuple):
+    model: Model  # with the installable options applied
+    chosen: Mapping[str, str]  # a keyword for each option in PER_JOB
+    standard: Standard
+    warn: Warn
+
+    @property
+    def on_labels(self) -> bool:
+        return self.chosen["MediaType"] != "Continuous"
+
+    @property
+    def graphics(self) -> Graphics:
+        name = self.chosen["Graphics"]
+        return self.model.graphics_modes[self.model.graphics if name == "Auto" else name]
+
+    @property
+    def layout(self) -> Layout:
+        fit = self.chosen["Fit"]
+        return Layout(
+            self.model.dots,
+            self.model.paper_mm * DOTS_PER_MM,
+            fit=(self.standard.fit or fit) if fit == "Auto" else fit,
+            halftone=self.chosen["Halftone"],
+            darkness=0 if self.model.language.density else int(self.chosen["Darkness"]),
+            label_dots=self.standard.size_mm[1] * DOTS_PER_MM if self.on_labels else None,
+            quarter_turns=self.standard.quarter_turns,
+            drop_header_footer=self.chosen["HeaderFooter"] == "Drop",
+        )
+
+
+def check_names(options: Mapping[str, object]) -> None:
+    """Refuse a misspelt option. A queue cannot, because CUPS adds options of its own."""
+    known = {name.lower(): name for name in (*(option.name for option in OPTIONS), *standard.NAMES)}
+    for name in options:
+        if name.lower() not in known:
+            import difflib
+
+            close = [known[match] for match in difflib.get_close_matches(name.lower(), known, 1)]
+            hint = f"did you mean {close[0]}?" if close else f"the options are {', '.join(known.values())}"
+            raise OptionError(f"unknown option {name!r}; {hint}")
+
+
+def resolve(model: Model, options: Mapping[str, object] | None = None, warn: Warn = ignore) -> Settings:
+    given = {name.lower(): str(value) for name, value in (options or {}).items()}
+    for word in given.get("media", "").lower().split(","):
+        if word in ("continuous", "blackmark", "fixed"):
+            given["mediatype"] = word
+    model = _install(model, given, warn)
+    chosen = {
+        option.name: option.read(given.get(option.name.lower(), option.default_for(model)), model) for option in PER_JOB
+    }
+    if not model.cutter and chosen["CutMedia"] == "EndOfPage":
+        warn(f"{model.name} has no cutter, so each page is fed to the tear bar")
+    if not model.drawer and chosen["Drawer"] != "None":
+        hint = "; set CashDrawer=True if it has" if model.can("pulse") else ""
+        warn(f"the drawer stays shut, because {model.name} is not known to have a drawer port{hint}")
+        chosen["Drawer"] = "None"
+    return Settings(model, chosen, read_standard(given, model.paper_mm), warn)
+
+
+def _install(model: Model, given: Mapping[str, str], warn: Warn) -> Model:
+    facts: dict[str, Any] = {}
+    for option in INSTALLABLE:
+        if option.fact and option.name.lower() in given:
+            value = option.read(given[option.name.lower()], model)
+            if option.offered(model):
+                facts[option.fact] = (
+                    value == "True" if "True" in option.choices else type(getattr(model, option.fact))(value)
+                )
+            elif value != option.default_for(model):
+                warn(f"{option.name} is fixed on {model.name}, so the option is ignored")
+    return model._replace(**facts)

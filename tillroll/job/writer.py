@@ -1,0 +1,157 @@
+"""Puts pages into a job: copies, feeds, marks, cuts and the drawer.
+
+Every page begins with the dialect's `start` and depends on nothing before it. The backend finds
+pages by that command, and can send one again after a fault.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+
+from tillroll.imaging.page import check_page_count
+from tillroll.job.body import Body
+from tillroll.job.settings import Settings
+from tillroll.models import DOTS_PER_MM
+from tillroll.scratch import scratch_file
+
+JOIN_DOTS = 12  # between two trimmed pages, about the white between two lines of text
+
+
+def drawer_pulse(settings: Settings) -> bytes:
+    units = int(settings.chosen["PulseLength"]) // 2
+    # The pause is at least as long as the pulse, which the drawer's coil needs.
+    return settings.model.language.commands["pulse"](int(settings.chosen["PulsePin"] == "5"), units, max(units, 50))
+
+
+def cut(settings: Settings) -> bytes:
+    return settings.model.language.commands["cut"](int(settings.chosen["CutType"] == "Partial"))
+
+
+def tear_off(settings: Settings) -> bytes:
+    """Ends a page that was interrupted, so that the next one starts on paper of its own."""
+    model = settings.model
+    if settings.chosen["MediaType"] == "BlackMark":
+        advance = model.language.commands["feed_to_mark"]()
+    else:
+        advance = model.feed(int(settings.chosen["Feed"]) * DOTS_PER_MM)
+    return advance + (cut(settings) if model.cutter and settings.chosen["CutMedia"] != "None" else b"")
+
+
+class _Shelf:
+    """Encoded pages on disk, for copies and for reverse order."""
+
+    def __init__(self) -> None:
+        self.file = scratch_file()
+
+    def keep(self, body: Body) -> Callable[[], Body]:
+        start = self.file.seek(0, 2)
+        sizes = [self.file.write(piece) if isinstance(piece, bytes) else float(piece) for piece in body]
+
+        def replay() -> Body:
+            self.file.seek(start)
+            for size in sizes:
+                yield self.file.read(size) if isinstance(size, int) else size
+
+        return replay
+
+
+class Writer:
+    def __init__(self, settings: Settings, on_page: Callable[[int], None] = lambda number: None) -> None:
+        self.settings = settings
+        self.pages = 0
+        self._on_page = on_page
+        self._cuts = settings.model.cutter and settings.chosen["CutMedia"] != "None"
+        self._open = False  # there is print that has not yet been fed out
+        self._white_dots = 0.0  # left on the last page, and not fed
+        self._fed_white_dots = 0
+
+    def job(self, bodies: Iterable[Body]) -> Iterator[bytes]:
+        """The whole stream, in pieces that each leave the printer in standard mode."""
+        drawer = self.settings.chosen["Drawer"]
+        early = drawer_pulse(self.settings) if drawer == "Before" else b""
+        for copy in self._copies(bodies):
+            for body in copy:
+                for piece in self._page(body):
+                    yield early + piece
+                    early = b""
+            if ending := self._feed_out():
+                yield ending
+        if late := (drawer_pulse(self.settings) if drawer == "After" else early):
+            yield late
+
+    def abandon(self) -> bytes:
+        """What ends the job early, after a cancel or an error."""
+        was_open, self._open = self._open, False
+        return tear_off(self.settings) if was_open else b""
+
+    def _copies(self, bodies: Iterable[Body]) -> Iterator[Iterable[Body]]:
+        standard = self.settings.standard
+        if standard.copies == 1 and not standard.reverse:
+            yield bodies
+            return
+        shelf = _Shelf()
+        with shelf.file:
+            pages = [shelf.keep(body) for body in bodies][:: -1 if standard.reverse else 1]
+            check_page_count(len(pages) * standard.copies)
+            if standard.collate or len(pages) == 1:
+                for _ in range(standard.copies):
+                    yield (page() for page in pages)
+            else:
+                yield (page() for page in pages for _ in range(standard.copies))
+
+    def _page(self, body: Body) -> Iterator[bytes]:
+        settings, model = self.settings, self.settings.model
+        pieces = iter(body)
+        first = next(pieces)
+        if not isinstance(first, bytes) and not settings.on_labels:
+            return
+        check_page_count(self.pages + 1)
+        lead = self._join() + model.language.start + model.language.density.get(int(settings.chosen["Darkness"]), b"")
+        white_dots = 0.0
+        for piece in chain([first], pieces):
+            if isinstance(piece, bytes):
+                self._open = True
+                yield lead + piece
+                lead = b""
+            else:
+                white_dots = piece
+        self._open = True
+        if ending := lead + self._end_page(white_dots):
+            yield ending
+        self.pages += 1
+        self._on_page(self.pages)
+
+    def _join(self) -> bytes:
+        if not self._open or self.settings.on_labels:
+            return b""
+        return self.settings.model.feed(
+            max(0, round(self._white_dots)) if self.settings.chosen["Trim"] == "None" else JOIN_DOTS
+        )
+
+    def _end_page(self, white_dots: float) -> bytes:
+        media, model = self.settings.chosen["MediaType"], self.settings.model
+        if media == "BlackMark":
+            ending = model.language.commands["feed_to_mark"]()
+        elif media == "Fixed":
+            # The fraction of a dot carries over to the next label.
+            self._fed_white_dots = max(0, round(self._white_dots + white_dots))
+            self._white_dots += white_dots - self._fed_white_dots
+            ending = model.feed(self._fed_white_dots)
+        else:
+            ending, self._white_dots = b"", white_dots if self.settings.chosen["Trim"] == "None" else 0
+        return ending + (self._feed_out() if self.settings.chosen["CutMedia"] == "EndOfPage" else b"")
+
+    def _feed_out(self) -> bytes:
+        if not self._open:
+            return b""
+        self._open = False
+        media = self.settings.chosen["MediaType"]
+        feed_dots = int(self.settings.chosen["Feed"]) * DOTS_PER_MM
+        if media == "Continuous":
+            feed_dots = max(feed_dots, round(self._white_dots))
+        elif media == "Fixed" and self._cuts:
+            feed_dots -= self._fed_white_dots  # only so far that the blade misses the ink
+        else:
+            feed_dots = 0
+        return self.settings.model.feed(feed_dots) + (cut(self.settings) if self._cuts else b"")
