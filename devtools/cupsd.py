@@ -1,0 +1,175 @@
+"""A private CUPS scheduler with this checkout's programs, for the demo, the tests and the benchmark.
+
+It lives in a temporary folder, listens on a Unix socket, and leaves the system's CUPS alone.
+"""
+
+import compileall
+import os
+import shutil
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+SYSTEM = Path("/usr/lib/cups")
+PATH = "/usr/sbin:/usr/bin:/sbin:/bin"
+
+CUPSD_CONF = """\
+Listen {root}/cups.sock
+{extra}
+LogLevel debug
+MaxLogSize 0
+MaxJobs 0
+Browsing No
+WebInterface No
+DefaultShared No
+PreserveJobHistory Yes
+DirtyCleanInterval 0
+JobRetryInterval 1
+<Location />
+Order allow,deny
+Allow localhost
+</Location>
+<Policy default>
+JobPrivateValues none
+<Limit All>
+Order deny,allow
+</Limit>
+</Policy>
+"""
+FILES_CONF = """\
+ServerRoot {root}/etc
+ServerBin {root}/bin
+DataDir {root}/share
+RequestRoot {root}/spool
+TempDir {root}/spool/tmp
+CacheDir {root}/cache
+StateDir {root}/state
+AccessLog {root}/access_log
+ErrorLog {root}/error_log
+PageLog {root}/page_log
+Printcap {root}/printcap
+SetEnv PYTHONPATH {root}/lib
+"""
+
+
+def wait_for(condition, what, seconds=60):
+    """Poll until the condition gives something true, and return that."""
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"gave up waiting for {what}")
+        time.sleep(0.03)
+    return result
+
+
+class Cupsd:
+    def __init__(self, *, port=None, with_tillroll=True):
+        self.root = Path(tempfile.mkdtemp(prefix="tillroll-cups-"))
+        self.root.chmod(0o755)
+        self.env = os.environ | {"CUPS_SERVER": str(self.root / "cups.sock"), "LC_ALL": "C.UTF-8"}
+        self.env["PATH"] = f"{self.env.get('PATH', '')}:{PATH}"
+        umask = os.umask(0o022)
+        try:
+            self._lay_out(port)
+            if with_tillroll:
+                self._install_programs()
+            self._install_library()
+        finally:
+            os.umask(umask)
+
+    def _lay_out(self, port):
+        for folder in ("etc", "spool/tmp", "cache", "state", "share/mime", "share/model", "bin/backend", "bin/driver"):
+            (self.root / folder).mkdir(parents=True)
+        # Copies, not links: the scheduler refuses programs that another user could swap.
+        for folder in ("filter", "daemon"):
+            shutil.copytree(
+                SYSTEM / folder,
+                self.root / "bin" / folder,
+                ignore=shutil.ignore_patterns("*tillroll"),
+                ignore_dangling_symlinks=True,
+            )
+        for source in Path("/usr/share/cups").iterdir():
+            if source.name == "mime":
+                shutil.copytree(
+                    source, self.root / "share/mime", dirs_exist_ok=True, ignore=shutil.ignore_patterns("tillroll*")
+                )
+            elif source.name not in ("model", "drv"):
+                (self.root / "share" / source.name).symlink_to(source)
+        extra = f"Listen 127.0.0.1:{port}" if port else ""
+        (self.root / "etc/cupsd.conf").write_text(CUPSD_CONF.format(root=self.root, extra=extra))
+        (self.root / "etc/cups-files.conf").write_text(FILES_CONF.format(root=self.root))
+
+    def _install_library(self):
+        # Filters run as the user lp, who may not be able to read the checkout.
+        library = self.root / "lib/tillroll"
+        shutil.copytree(
+            ROOT / "tillroll", library, ignore=shutil.ignore_patterns("__pycache__"), copy_function=shutil.copyfile
+        )
+        for folder in (library, *filter(Path.is_dir, library.rglob("*"))):
+            folder.chmod(0o755)
+        compileall.compile_dir(library, quiet=1)
+
+    def _install_programs(self):
+        programs = [(path, "filter", 0o755) for path in (ROOT / "filter").glob("*totillroll")]
+        programs += [(ROOT / "backend/tillroll", "backend", 0o744), (ROOT / "ppd/tillroll", "driver", 0o755)]
+        for source, folder, mode in programs:
+            Path(shutil.copyfile(source, self.root / "bin" / folder / source.name)).chmod(mode)
+        for source in (ROOT / "tillroll/cups").glob("*.types"):
+            shutil.copyfile(source, self.root / "share/mime" / source.name)
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *exception):
+        self.stop()
+        shutil.rmtree(self.root)
+
+    def start(self):
+        etc = self.root / "etc"
+        self._process = subprocess.Popen(
+            ["cupsd", "-f", "-c", etc / "cupsd.conf", "-s", etc / "cups-files.conf"], env=self.env
+        )
+        wait_for(lambda: "is running" in self.run("lpstat", "-r", check=False), "cupsd to start")
+
+    def stop(self):
+        self._process.terminate()
+        self._process.wait()
+
+    def run(self, *argv, check=True, **more):
+        done = subprocess.run(
+            list(map(str, argv)), env=self.env, capture_output=True, text=True, check=False, timeout=120, **more
+        )
+        if check and done.returncode:
+            raise RuntimeError(f"{argv} failed: {done.stdout}{done.stderr}")
+        return done.stdout
+
+    def add_queue(self, name, model, uri, *options):
+        self.run("lpadmin", "-p", name, "-E", "-v", uri, "-m", f"tillroll:{model}.ppd")
+        if options:
+            self.run("lpadmin", "-p", name, *(word for option in options for word in ("-o", option)))
+
+    def submit(self, queue, path, *arguments):
+        """Print with lp, and return the job's number."""
+        return int(self.run("lp", "-d", queue, *arguments, path).split()[3].rpartition("-")[2])
+
+    def job(self, number):
+        """The job's IPP attributes."""
+        import cups
+
+        return cups.Connection(self.env["CUPS_SERVER"]).getJobAttributes(number)
+
+    def state(self, number):
+        states = ("pending", "held", "processing", "stopped", "canceled", "aborted", "completed")
+        return states[self.job(number)["job-state"] - 3]
+
+    def wait(self, number, seconds=60):
+        """The state in which the job comes to rest."""
+        wait_for(lambda: self.state(number) not in ("pending", "processing"), f"job {number}", seconds)
+        return self.state(number)
+
+    def log(self, number):
+        lines = (self.root / "error_log").read_text(errors="replace").splitlines()
+        return "\n".join(line for line in lines if f"[Job {number}]" in line)

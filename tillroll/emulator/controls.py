@@ -1,0 +1,65 @@
+"""The words with which a person works a running virtual printer."""
+
+from __future__ import annotations
+
+import math
+
+from tillroll.emulator.device import Device
+from tillroll.errors import OptionError
+from tillroll.models.status import COVER_OPEN, CUTTER_JAM, PAPER_LOW
+
+HELP = """\
+  paper out | paper low | paper in | paper MM   load a roll that ends now, soon, never or after MM
+  cover open | cover closed
+  cutter jam | cutter ok         jam at the next cut; clear the jam
+  sleep                          lose a second of data on waking
+  silent on | silent off         never answer
+  noise BYTES_PER_SECOND
+  link down | link up            pull the cable
+  power                          switch off and on
+  baud N | speed MM_PER_SECOND | buffer BYTES   0 is no limit
+  flow on | flow off             off drops what overflows the buffer
+  hold on | hold off             keep or discard buffered data in a fault
+  swipe TRACK1,TRACK2,TRACK3     pass a card through the reader"""
+
+_SWITCHES = {"silent": "silent", "flow": "flow_control", "hold": "holds_data", "link": "connected"}
+_NUMBERS = {"baud": "baud", "speed": "speed_mm_s", "buffer": "buffer_bytes", "noise": "noise_bytes_s"}
+
+
+def _number(word: str) -> float:
+    try:
+        if 0 <= float(word) < math.inf:
+            return float(word)
+    except ValueError:
+        pass
+    raise OptionError(f"{word!r} is not a number from 0 up")
+
+
+def control(device: Device, line: str) -> None:
+    match line.strip().split(maxsplit=1):
+        case ["paper", "low"]:
+            device.conditions.add(PAPER_LOW)
+        case ["paper", length]:
+            device.load_paper(None if length == "in" else 0 if length == "out" else _number(length))
+            device.conditions.discard(PAPER_LOW)
+        case ["cover", "open"]:
+            device.conditions.add(COVER_OPEN)
+        case ["cover", "closed"]:
+            device.conditions.discard(COVER_OPEN)
+        case ["cutter", "jam" | "ok" as state]:
+            device.behaviour.jam_next_cut = state == "jam"
+            device.conditions.discard(CUTTER_JAM)
+        case ["sleep"]:
+            device.asleep = True
+        case ["power"]:
+            device.power_cycle()
+        case ["swipe", tracks]:
+            device.swipe(dict(enumerate(tracks.split(","), 1)))
+        case [name, "on" | "off" | "up" | "down" as state] if name in _SWITCHES:
+            setattr(device.behaviour, _SWITCHES[name], state in ("on", "up"))
+        case [name, value] if name in _NUMBERS:
+            setattr(
+                device.behaviour, _NUMBERS[name], int(_number(value)) if name in ("baud", "buffer") else _number(value)
+            )
+        case [_, *_]:
+            raise OptionError(f"the emulator does not know {line.strip()!r}; it takes\n{HELP}")
