@@ -1,0 +1,57 @@
+import contextlib
+import itertools
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from devtools.cupsd import Cupsd, wait_for
+from tillroll.emulator.device import Device
+from tillroll.emulator.server import TcpServer
+from tillroll.models import find
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+_numbers = itertools.count(1)
+
+
+@pytest.fixture(scope="session")
+def cups():
+    with Cupsd() as scheduler:
+        yield scheduler
+
+
+class Queue:
+    """A queue of the private scheduler, with a virtual printer at its end."""
+
+    def __init__(self, cups, server, options, query):
+        self.cups, self.server, self.device = cups, server, server.device
+        self.name = f"till{next(_numbers)}"
+        cups.add_queue(self.name, self.device.model.name, server.uri + query, *options)
+
+    def submit(self, path, *arguments):
+        return self.cups.submit(self.name, path, *arguments)
+
+    def finish(self, job):
+        """The paper of a job that must complete."""
+        assert self.cups.wait(job) == "completed", self.cups.log(job)
+        wait_for(lambda: self.device.idle and self.server.drained, "the printer")
+        assert self.device.errors == []
+        with self.server.lock:
+            return self.device.take_paper()
+
+    def print(self, path, *arguments):
+        return self.finish(self.submit(path, *arguments))
+
+
+@pytest.fixture
+def queue(cups):
+    with contextlib.ExitStack() as stack:
+
+        def add(model="woosim-dt380", *options, server=TcpServer, behaviour=None, query=""):
+            made = Queue(cups, stack.enter_context(server(Device(find(model), behaviour))), options, query)
+            stack.callback(cups.run, "lpadmin", "-x", made.name)
+            return made
+
+        yield add

@@ -1,0 +1,96 @@
+"""The filters' common frame: read the job, write its stream, and end well on a cancel or an error."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterable
+from typing import BinaryIO
+
+from tillroll.cups.invocation import Invocation
+from tillroll.cups.log import say, warn
+from tillroll.errors import TillrollError
+from tillroll.imaging.raster import Raster
+from tillroll.job import documents
+from tillroll.job.body import Body
+from tillroll.job.settings import Settings, resolve
+from tillroll.job.standard import Standard
+from tillroll.job.writer import Writer
+
+RASTER_TYPES = ("application/vnd.cups-raster", "image/pwg-raster")
+Reader = Callable[[BinaryIO, Settings], tuple[Settings, Iterable[Body]]]
+
+
+class _Cancelled(BaseException):
+    pass
+
+
+class _Output:
+    """Standard output. A cancel interrupts anything but a write, so that no command is left in half."""
+
+    def __init__(self) -> None:
+        self._writing = self._cancelled = False
+        signal.signal(signal.SIGTERM, self._on_sigterm)
+
+    def _on_sigterm(self, *unused: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        self._cancelled = True
+        if not self._writing:
+            raise _Cancelled
+
+    def write(self, piece: bytes) -> None:
+        self._writing = True
+        while piece:
+            piece = piece[os.write(1, piece) :]
+        self._writing = False
+        if self._cancelled:
+            self._cancelled = False
+            raise _Cancelled
+
+
+def _count_page(number: int) -> None:
+    say("PAGE", f"{number} 1")
+    say("INFO", f"Prepared page {number}")
+
+
+def run(read: Reader) -> int:
+    writer, status = None, 0
+    try:
+        output = _Output()
+        try:
+            call = Invocation.from_arguments(sys.argv)
+            settings = resolve(call.ppd.model, call.options | {"copies": call.copies}, warn)
+            settings, bodies = read(call.open(), settings)
+            writer = Writer(settings, _count_page)
+            for piece in writer.job(bodies):
+                output.write(piece)
+        finally:
+            signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    except _Cancelled:
+        say("INFO", "Cancelled")
+    except BrokenPipeError:
+        return 0  # the backend has gone, and tells why itself
+    except (TillrollError, OSError) as error:
+        say("ERROR", error)
+        status = 1
+    if writer:
+        try:
+            os.write(1, writer.abandon())
+        except OSError:
+            return status
+    return status
+
+
+def _read_raster(file: BinaryIO, settings: Settings) -> tuple[Settings, Iterable[Body]]:
+    pages = Raster(file)
+    if file is sys.stdin.buffer and os.environ.get("CONTENT_TYPE", RASTER_TYPES[0]) not in RASTER_TYPES:
+        # The filters before this one have applied the standard options, and any copies left to make are in the header.
+        settings = settings._replace(standard=Standard(settings.standard.size_mm, copies=max(1, pages.first.copies)))
+    elif settings.standard.copies == 1:
+        settings = settings._replace(standard=settings.standard._replace(copies=max(1, pages.first.copies)))
+    return settings, documents.raster_bodies(pages, settings)
+
+
+def raster() -> int:
+    return run(_read_raster)

@@ -1,0 +1,93 @@
+"""What the scheduler hands to a filter or backend: arguments, options and the queue's PPD."""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import BinaryIO, NamedTuple
+
+from tillroll.errors import DocumentError, OptionError
+from tillroll.models import Model, find
+
+STREAM_TYPE = "application/vnd.tillroll"
+MODEL_KEYWORD = "*TillrollModel:"
+
+
+def split_options(text: str) -> dict[str, str]:
+    """Read options as cupsParseOptions does. Names come back in lower case."""
+    words, quote, depth, escaped = [""], "", 0, False
+    for char in text:
+        if escaped:
+            words[-1], escaped = words[-1] + char, False
+        elif char == "\\":
+            escaped = True
+        elif char == quote:
+            quote = ""
+        elif not quote and not depth and char in "'\"" and words[-1].endswith(("=", ",")):
+            quote = char
+        elif not quote and not depth and char.isspace():
+            words.append("")
+        else:
+            opens = char == "{" and (depth or words[-1].endswith(("=", ",")))
+            depth += 0 if quote else 1 if opens else -1 if char == "}" and depth else 0
+            words[-1] += char
+    options = {}
+    for word in filter(None, words):
+        name, equals, value = word.partition("=")
+        name = name.lower()
+        options[name if equals else name.removeprefix("no")] = (
+            value if equals else str(not name.startswith("no")).lower()
+        )
+    return options
+
+
+class QueuePpd(NamedTuple):
+    model_name: str | None
+    defaults: dict[str, str]
+
+    @classmethod
+    def parse(cls, text: str) -> QueuePpd:
+        name, defaults = None, {}
+        for line in text.splitlines():
+            if line.startswith(("*Default", MODEL_KEYWORD)):
+                keyword, _, value = line.partition(":")
+                if line.startswith(MODEL_KEYWORD):
+                    name = value.strip(' "')
+                else:
+                    defaults[keyword.removeprefix("*Default").lower()] = value.strip()
+        return cls(name, defaults)
+
+    @classmethod
+    def from_environment(cls) -> QueuePpd:
+        try:
+            with open(os.environ.get("PPD", ""), encoding="latin-1") as file:
+                return cls.parse(file.read())
+        except OSError:
+            return cls(None, {})  # a raw queue has none
+
+    @property
+    def model(self) -> Model:
+        if self.model_name is None:
+            raise OptionError("the queue has no Tillroll PPD, so the printer's model is unknown")
+        return find(self.model_name)
+
+
+class Invocation(NamedTuple):
+    job_id: str
+    copies: str
+    options: dict[str, str]  # the PPD's defaults, then the job's own
+    path: str | None
+    ppd: QueuePpd
+
+    @classmethod
+    def from_arguments(cls, argv: list[str]) -> Invocation:
+        if len(argv) not in (6, 7):
+            raise OptionError(f"usage: {os.path.basename(argv[0])} job-id user title copies options [file]")
+        ppd = QueuePpd.from_environment()
+        return cls(argv[1], argv[4], ppd.defaults | split_options(argv[5]), argv[6] if len(argv) == 7 else None, ppd)
+
+    def open(self) -> BinaryIO:
+        try:
+            return sys.stdin.buffer if self.path is None else open(self.path, "rb")
+        except OSError as error:
+            raise DocumentError(f"cannot read {self.path}: {error.strerror}") from None

@@ -1,0 +1,125 @@
+"""Writes a model's PPD from its catalogue record."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from tillroll import __version__
+from tillroll.cups.invocation import MODEL_KEYWORD, STREAM_TYPE
+from tillroll.imaging.page import MAX_PAGE_MM
+from tillroll.job.options import INSTALLABLE, PER_JOB, Option
+from tillroll.job.standard import DEFAULT_LENGTH_MM
+from tillroll.models import Model
+
+DPI = 203  # CUPS takes whole numbers
+ROLL_LENGTHS_MM = (DEFAULT_LENGTH_MM, 100, 150, 200, 500, 1000, 3000)
+LABELS_MM = (
+    (25, 25),
+    (40, 30),
+    (50, 25),
+    (50, 30),
+    (58, 40),
+    (72, 40),
+    (76, 51),
+    (80, 50),
+    (100, 50),
+    (100, 150),
+    (101.6, 152.4),
+)
+FILTERS = {
+    "rastertotillroll": ("application/vnd.cups-raster", "image/pwg-raster"),
+}
+
+
+def nickname(model: Model) -> str:
+    return f"{model.maker} {model.label.replace('(', ' ').rstrip(')')}"
+
+
+def device_id(model: Model) -> str:
+    return f"MFG:{model.maker};MDL:{model.label};"
+
+
+def _points(mm: float) -> str:
+    return f"{round(mm * 72 / 25.4, 2):g}"
+
+
+def _menu(
+    name: str, label: str, default: str, choices: Iterable[tuple[str, str, str]], kind: str = "PickOne"
+) -> Iterator[str]:
+    yield f"*OpenUI *{name}/{label}: {kind}"
+    yield f"*OrderDependency: 10 AnySetup *{name}"
+    yield f"*Default{name}: {default}"
+    yield from (f'*{name} {keyword}/{text}: "{code}"' for keyword, text, code in choices)
+    yield f"*CloseUI: *{name}"
+
+
+def _options(options: Iterable[Option], model: Model) -> Iterator[str]:
+    for option in options:
+        if option.offered(model):
+            choices = [(keyword, label, "") for keyword, label in option.choices_for(model).items()]
+            kind = "Boolean" if "True" in option.choices else "PickOne"
+            yield from _menu(option.name, option.label, option.default_for(model), choices, kind)
+
+
+def _sizes(model: Model) -> Iterator[str]:
+    paper = model.paper_mm
+    sizes: dict[str, tuple[str, float, float]] = {
+        f"{paper}x{length}mm": (f"Roll {paper} x {length} mm", paper, length) for length in ROLL_LENGTHS_MM
+    }
+    for width, length in LABELS_MM:
+        if width <= paper:
+            inches = width == 101.6
+            name, text = ("4x6", "4 x 6 in") if inches else (f"{width}x{length}mm", f"{width} x {length} mm")
+            sizes[name] = (f"Label {text}", width, length)
+    default = next(iter(sizes))
+    choices = [
+        (name, text, f"<</PageSize[{_points(width)} {_points(length)}]/ImagingBBox null>>setpagedevice")
+        for name, (text, width, length) in sizes.items()
+    ]
+    yield from _menu("PageSize", "Media Size", default, choices)
+    yield from _menu("PageRegion", "Media Size", default, choices)
+    head_mm = model.dots * 25.4 / DPI  # so that CUPS rasters exactly one pixel for each dot
+    yield f"*DefaultImageableArea: {default}"
+    for name, (text, width, length) in sizes.items():
+        margin = max(0, width - head_mm) / 2
+        yield f'*ImageableArea {name}/{text}: "{_points(margin)} 0 {_points(width - margin)} {_points(length)}"'
+    yield f"*DefaultPaperDimension: {default}"
+    for name, (text, width, length) in sizes.items():
+        yield f'*PaperDimension {name}/{text}: "{_points(width)} {_points(length)}"'
+    margin_points, longest = _points((paper - head_mm) / 2), round(MAX_PAGE_MM * 72 / 25.4)
+    widest = _points(216)  # so that an A4 or Letter page can reach the filters as it is
+    yield from (f'*MaxMediaWidth: "{widest}"', f'*MaxMediaHeight: "{longest}"')
+    yield f"*HWMargins: {margin_points} 0 {margin_points} 0"
+    yield '*CustomPageSize True: "pop pop pop <</PageSize[5 -2 roll]/ImagingBBox null>>setpagedevice"'
+    yield f"*ParamCustomPageSize Width: 1 points 36 {widest}"
+    yield f"*ParamCustomPageSize Height: 2 points 14 {longest}"
+    yield "*ParamCustomPageSize WidthOffset: 3 points 0 0"
+    yield "*ParamCustomPageSize HeightOffset: 4 points 0 0"
+    yield "*ParamCustomPageSize Orientation: 5 int 0 0"
+
+
+def _lines(model: Model) -> Iterator[str]:
+    yield from ('*PPD-Adobe: "4.3"', "*% Written by `tillroll ppd`. Change the catalogue, not this file.")
+    yield from ('*FormatVersion: "4.3"', f'*FileVersion: "{__version__}"')
+    yield from ("*LanguageVersion: English", "*LanguageEncoding: ISOLatin1", '*PCFileName: "TILLROLL.PPD"')
+    yield from (f'*Manufacturer: "{model.maker}"', f'*Product: "({model.label})"')
+    yield from (f'*ModelName: "{nickname(model)}"', f'*ShortNickName: "{nickname(model)}"')
+    yield from (f'*NickName: "{nickname(model)}, Tillroll {__version__}"', f'*1284DeviceID: "{device_id(model)}"')
+    yield from ('*PSVersion: "(3010.000) 0"', '*LanguageLevel: "3"', "*ColorDevice: False", "*DefaultColorSpace: Gray")
+    yield from ("*FileSystem: False", '*Throughput: "10"', "*LandscapeOrientation: Plus90", "*TTRasterizer: Type42")
+    yield from ("*cupsVersion: 2.2", "*cupsManualCopies: True", "*cupsSNMPSupplies: False")
+    yield f'{MODEL_KEYWORD} "{model.name}"'
+    for program, types in FILTERS.items():
+        yield from (f'*cupsFilter2: "{source} {STREAM_TYPE} 0 {program}"' for source in types)
+    if installable := list(_options(INSTALLABLE, model)):
+        yield from ("*OpenGroup: InstallableOptions/Installed Options", *installable, "*CloseGroup: InstallableOptions")
+    yield "*OpenGroup: General/General"
+    yield from _sizes(model)
+    grey = f"<</HWResolution[{DPI} {DPI}]/cupsBitsPerColor 8/cupsColorOrder 0/cupsColorSpace 18>>setpagedevice"
+    yield from _menu("Resolution", "Resolution", f"{DPI}dpi", [(f"{DPI}dpi", f"{DPI} dpi", grey)])
+    yield from _options(PER_JOB, model)
+    yield "*CloseGroup: General"
+
+
+def ppd_text(model: Model) -> str:
+    return "\n".join(_lines(model)) + "\n"

@@ -1,0 +1,1 @@
+"""Transports, discovery and the session with a printer. Knows no images."""

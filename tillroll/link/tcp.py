@@ -1,0 +1,50 @@
+"""TCP over IPv4 and IPv6."""
+
+from __future__ import annotations
+
+import contextlib
+import socket
+from urllib.parse import urlsplit
+
+from tillroll.errors import LinkError
+from tillroll.link.transport import FdTransport
+from tillroll.link.uri import DeviceUri
+
+CONNECT_SECONDS = 5.0
+
+
+class SocketTransport(FdTransport):
+    def __init__(self, connection: socket.socket, name: str) -> None:
+        super().__init__(connection.fileno(), name)
+        connection.setblocking(False)
+        self._socket = connection
+
+    def close(self) -> None:
+        # Closing with input unread would reset the connection, and the printer could drop the job's end.
+        with contextlib.suppress(OSError, LinkError):
+            self._socket.shutdown(socket.SHUT_WR)
+            for _ in range(16):
+                self.read(0.01)
+        self._socket.close()
+
+
+class TcpTransport(SocketTransport):
+    def __init__(self, uri: DeviceUri) -> None:
+        try:
+            parts = urlsplit("//" + uri.address)
+            host, port = parts.hostname or "", parts.port or 9100
+            host.encode("idna")
+        except ValueError:
+            raise uri.wrong("the host or port is malformed") from None
+        if not host or parts.path:
+            raise uri.wrong("the host or port is malformed")
+        try:
+            connection = socket.create_connection((host, port), CONNECT_SECONDS)
+        except OSError as error:
+            raise LinkError(f"cannot reach {uri.address}: {error.strerror or error}") from None
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        # A printer that loses power sends no goodbye. Keep-alives notice within about 20 s.
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        for option, value in ((socket.TCP_KEEPIDLE, 5), (socket.TCP_KEEPINTVL, 5), (socket.TCP_KEEPCNT, 3)):
+            connection.setsockopt(socket.IPPROTO_TCP, option, value)
+        super().__init__(connection, uri.address)

@@ -1,0 +1,67 @@
+"""Device URIs: `tillroll://KIND/ADDRESS?NAME=VALUE&...`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+from urllib.parse import parse_qsl, quote, unquote, urlencode
+
+from tillroll.errors import OptionError
+
+SCHEME = "tillroll://"
+EXAMPLES = {
+    "usb": "usb/2a92:0001?serial=ABC",
+    "serial": "serial/dev/ttyUSB0?baud=9600",
+    "bluetooth": "bluetooth/00:15:0E:01:02:03",
+    "tcp": "tcp/printer.example:9100",
+    "virtual": "virtual/home/me/receipts",
+}
+PARAMETERS = {"usb": ("serial", "port"), "serial": ("baud", "parity", "flow"), "bluetooth": ("channel",)}
+FOR_EVERY_KIND = ("model", "status", "buffer")
+
+
+class DeviceUri(NamedTuple):
+    kind: str
+    address: str
+    parameters: Mapping[str, str] = {}
+
+    def __str__(self) -> str:
+        query = "?" + urlencode(self.parameters, quote_via=quote) if self.parameters else ""
+        return f"{SCHEME}{self.kind}/{quote(self.address, safe='/:[]')}{query}"
+
+    @property
+    def path(self) -> str:
+        return "/" + self.address
+
+    def wrong(self, reason: str) -> OptionError:
+        return OptionError(f"{reason} in the device URI; a right one is {SCHEME}{EXAMPLES[self.kind]}")
+
+    def choice(self, name: str, *valid: str) -> str:
+        value = self.parameters.get(name, valid[0]).lower()
+        if value not in valid:
+            raise OptionError(f"{name}={value} in the device URI is not valid; use {', '.join(valid)}")
+        return value
+
+    def number(self, name: str, default: int, allowed: range) -> int:
+        value = self.parameters.get(name, str(default))
+        if not (value.isascii() and value.isdigit() and int(value) in allowed):
+            raise OptionError(f"{name}={value} in the device URI is not valid; use {allowed[0]} to {allowed[-1]}")
+        return int(value)
+
+    def having(self, **parameters: object) -> DeviceUri:
+        return self._replace(parameters={**self.parameters, **{name: str(value) for name, value in parameters.items()}})
+
+
+def parse_uri(text: str) -> DeviceUri:
+    location, _, query = text[len(SCHEME) :].partition("?")
+    kind, _, address = location.partition("/")
+    if not text.lower().startswith(SCHEME) or kind not in EXAMPLES:
+        raise OptionError(f"{text!r} is not a device URI; it begins with {SCHEME} and one of {', '.join(EXAMPLES)}")
+    uri = DeviceUri(kind, unquote(address).strip("/"), dict(parse_qsl(query, keep_blank_values=True)))
+    if not uri.address or "\0" in uri.address:
+        raise uri.wrong("the address is missing")
+    valid = (*PARAMETERS.get(kind, ()), *FOR_EVERY_KIND)
+    for name in uri.parameters:
+        if name not in valid:
+            raise OptionError(f"a {kind} device URI has no parameter {name!r}; it takes {', '.join(valid)}")
+    return uri
