@@ -1,0 +1,3 @@
+from tillroll.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,63 @@
+"""The `tillroll` command."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import os
+import sys
+
+from tillroll import __version__
+from tillroll.errors import TillrollError
+
+# Each command's module and summary. A module is imported only when its command runs.
+COMMANDS = {
+    "models": ("catalogue", "list the printers that Tillroll drives"),
+    "ppd": ("catalogue", "write a model's PPD"),
+    "convert": ("documents", "turn a document into the printer's bytes"),
+    "preview": ("documents", "draw a document as it would print"),
+    "decode": ("decode", "list or draw a stream of printer commands"),
+    "emulate": ("emulate", "run a virtual printer on a pty or a loopback port"),
+}
+EXAMPLES = """examples:
+  tillroll preview -m woosim-dt380 receipt.pdf --output paper.png
+  tillroll convert --help"""
+
+
+def build_parser(only: str | None = None) -> argparse.ArgumentParser:
+    """The parser, with the arguments of one command or of all."""
+    raw = argparse.RawDescriptionHelpFormatter
+    parser = argparse.ArgumentParser(
+        "tillroll", description="Print on small thermal printers.", epilog=EXAMPLES, formatter_class=raw
+    )
+    parser.add_argument("--version", action="version", version=f"tillroll {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, (module_name, summary) in COMMANDS.items():
+        command = commands.add_parser(
+            name, help=summary, description=summary[0].upper() + summary[1:] + ".", formatter_class=raw
+        )
+        if only in (None, name):
+            module = importlib.import_module(f"{__name__}.{module_name}")
+            getattr(module, f"define_{name}")(command)
+            command.set_defaults(run=getattr(module, f"run_{name}"))
+    return parser
+
+
+def main(argv: list[str] | None = None) -> int:
+    words = (sys.argv[1:] if argv is None else argv) or ["--help"]
+    arguments = build_parser(words[0]).parse_args(words)
+    try:
+        status: int | None = arguments.run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except TillrollError as error:
+        print(f"tillroll: {error}", file=sys.stderr)
+        return 1
+    except OSError as error:
+        print(f"tillroll: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return status or 0

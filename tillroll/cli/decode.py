@@ -1,0 +1,52 @@
+"""`decode`."""
+
+from __future__ import annotations
+
+import json
+from argparse import ArgumentParser, Namespace
+
+from tillroll.cli.arguments import add_json, add_model, add_options, examples, open_input, report, settings_from
+from tillroll.emulator import Paper, interpreter_for, render
+from tillroll.emulator.listing import listing
+from tillroll.errors import StreamError
+from tillroll.models import DOTS_PER_MM
+
+
+def save_paper(arguments: Namespace, paper: Paper, stream_bytes: int) -> None:
+    (paper.image() if arguments.bare else paper.picture()).save(arguments.output, "PNG", dpi=(203.2, 203.2))
+    counts = {"cuts": len(paper.cuts), "marks": len(paper.marks), "drawer_pulses": len(paper.pulses)}
+    length_mm = paper.length_dots / DOTS_PER_MM
+    events = "".join(f", {name.replace('_', ' ')}: {count}" for name, count in counts.items() if count)
+    facts = {"output": arguments.output, "length_mm": length_mm, "bytes": stream_bytes, **counts}
+    report(arguments, facts, f"{arguments.output}: {length_mm:.0f} mm of paper from {stream_bytes} bytes{events}")
+
+
+def define_decode(parser: ArgumentParser) -> None:
+    add_model(parser)
+    add_options(parser)
+    parser.add_argument("stream", metavar="STREAM", help="a file of printer commands; - for standard input")
+    parser.add_argument("--output", metavar="OUT.png", help="draw the paper instead of listing the commands")
+    parser.add_argument(
+        "--bare", action="store_true", help="draw the head's dots alone, with no margins, cuts or marks"
+    )
+    add_json(parser)
+    examples(parser, "decode -m escpos-80 job.bin", "decode -m escpos-80 job.bin --output paper.png")
+
+
+def run_decode(arguments: Namespace) -> None:
+    model = settings_from(arguments).model
+    with open_input(arguments.stream) as file:
+        stream = file.read()
+    if arguments.output:
+        paper = Paper(model.dots)
+        try:
+            render(model, stream, paper)
+        except StreamError:
+            paper.picture().save(arguments.output, "PNG")  # what printed before the error shows where it is
+            raise
+        save_paper(arguments, paper, len(stream))
+    elif arguments.json:
+        print(json.dumps([entry._asdict() for entry in listing(interpreter_for(model), stream)], indent=2))
+    else:
+        for entry in listing(interpreter_for(model), stream):
+            print(entry)

@@ -1,0 +1,61 @@
+"""`convert` and `preview`."""
+
+from __future__ import annotations
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+
+from tillroll.cli.arguments import add_json, add_model, add_options, examples, open_input, settings_from
+from tillroll.errors import OptionError
+from tillroll.job.documents import read_document
+from tillroll.job.settings import Settings
+from tillroll.job.writer import Writer
+
+
+def add_file(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a PDF, an image, plain text or a raster; - for standard input")
+
+
+def stream_of(path: str, settings: Settings) -> Iterator[bytes]:
+    with open_input(path) as file:
+        yield from Writer(settings).job(read_document(file, settings))
+
+
+def define_convert(parser: ArgumentParser) -> None:
+    add_model(parser)
+    add_options(parser)
+    add_file(parser)
+    examples(
+        parser,
+        "convert -m woosim-dt380 receipt.pdf > receipt.bin",
+        "convert -m escpos-80 -o Drawer=After logo.png > job.bin",
+    )
+
+
+def run_convert(arguments: Namespace) -> None:
+    settings = settings_from(arguments)
+    if sys.stdout.isatty():
+        raise OptionError("printer bytes would garble this terminal; send them to a file with >, or use preview")
+    sys.stdout.buffer.writelines(stream_of(arguments.file, settings))
+
+
+def define_preview(parser: ArgumentParser) -> None:
+    add_model(parser)
+    add_options(parser)
+    add_file(parser)
+    parser.add_argument("--output", required=True, metavar="OUT.png", help="where the picture goes")
+    parser.add_argument(
+        "--bare", action="store_true", help="draw the head's dots alone, with no margins, cuts or marks"
+    )
+    add_json(parser)
+    examples(parser, "preview -m star-sm-t300i receipt.pdf --output paper.png")
+
+
+def run_preview(arguments: Namespace) -> None:
+    from tillroll.cli.decode import save_paper
+    from tillroll.emulator import render
+
+    settings = settings_from(arguments)
+    stream = b"".join(stream_of(arguments.file, settings))
+    save_paper(arguments, render(settings.model, stream), len(stream))
