@@ -114,8 +114,11 @@ DATAMATRIX_SIZES = (
 )
 
 
-def check_symbol(kind: int, *values: int) -> None:
+def check_symbol(kind: int, m: int, n: int, k: int, data: bytes) -> None:
     name, parameters = SYMBOLS[kind]
+    values = (m, n, k)
+    if name == "maxicode" and m in (2, 3) and len(data) < 15:
+        raise CommandError("maxicode modes 2 and 3 begin with a primary message of 15 bytes")
     for (meaning, allowed), value in zip(parameters, values, strict=True):
         Byte(f"{name} {meaning}", allowed).check(value, ())
     if name == "datamatrix" and all(values[:2]) and values[:2] not in DATAMATRIX_SIZES:

@@ -42,7 +42,11 @@ def _check_barcode(number: int, data: bytes) -> None:
     kind = barcodes.symbology(number)
     if kind.name == "code128" and data[:2] not in (b"{A", b"{B", b"{C"):
         raise CommandError("code128 data begins with {A, {B or {C")
-    barcodes.check_data(kind, data.strip(b"*") if kind.name == "code39" else data)
+    if kind.name == "code128" and not data.isascii():
+        raise CommandError("code128 data is ASCII here; {1 to {4 stand for FNC1 to FNC4")
+    if kind.name == "itf" and len(data) % 2:
+        raise CommandError("itf takes an even number of digits; this printer would drop the last")
+    barcodes.check_data(kind, {"code39": data.strip(b"*"), "codabar": data.upper()}.get(kind.name, data))
 
 
 character_size = sizes.character_size(width_shift=4)
@@ -80,6 +84,8 @@ status: Command[int] = Command("GS r", "1D 72", Byte("kind", (1, 2, 49, 50)))
 def qr_code(data: bytes, module_dots: int, level: str) -> bytes:
     """The `GS ( k` functions that set up, store and print a model 2 QR code."""
     Byte("module_dots", span(1, 16)).check(module_dots, ())
+    if not data:
+        raise CommandError("a QR code needs at least one byte")
     if level not in ("L", "M", "Q", "H"):
         raise CommandError(f"level is {level!r}; it must be L, M, Q or H")
     steps = (b"A2\0", b"C%c" % module_dots, b"E%d" % "LMQH".index(level), b"P0" + data, b"Q0")

@@ -58,7 +58,7 @@ def compressed_image_command(longest_run: int) -> Command[int, int, bytes]:
 
 def checked_symbol(select: Command[int], kind: int, m: int, n: int, k: int, data: bytes) -> bytes:
     selection = select(kind)
-    check_symbol(kind, m, n, k)
+    check_symbol(kind, m, n, k, data)
     return selection + print_symbol(m, n, k, data)
 
 

@@ -25,17 +25,24 @@ class Common(Engine):
         self.spacing = self.SPACING_DOTS
         self.national: dict[int, int] = {}
         self.underline_dots = 1
+        self._unfed_dots = 0
 
     def advance(self, dots: int) -> None:
         has_text = any(element.text for element in self.line)
         height = self.print_line()
-        self.paper.feed(max(dots, height) if has_text else dots)
+        self.paper.feed(max(dots, height if has_text else 0, self._unfed_dots))
+        self._unfed_dots = 0
 
     def line_feed(self) -> None:
         self.advance(max([self.spacing, *(element.mask.height for element in self.line)]))
 
     def carriage_return(self) -> None:
-        self.advance(0)
+        self.x = 0
+        self._unfed_dots = max(self._unfed_dots, self.print_line())
+
+    def end_line(self) -> None:
+        if self.line:
+            self.advance(0)
 
     def feed_dots(self, dots: int) -> None:
         self.advance(dots // self.model.feed_steps)
@@ -100,11 +107,11 @@ class Common(Engine):
     def left_margin(self, dots: int) -> None:
         if dots >= self.model.dots:
             raise CommandError(f"dot {dots} is past the head")
-        self.advance(0)
+        self.end_line()
         self.margin_dots = dots
 
     def print_width(self, dots: int) -> None:
-        self.advance(0)
+        self.end_line()
         self.area_dots = dots
 
     def international_set(self, country: int) -> None:

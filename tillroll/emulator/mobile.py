@@ -51,7 +51,20 @@ class Mobile(Common):
         if self.in_page_mode:
             self.page.draw(mask, self.x, self.y)
         else:
+            side, self.side = self.side, 0  # ESC a moves only text
             super().print_block(mask)
+            self.side = side
+
+    def print_width(self, dots: int) -> None:
+        if self.margin_dots + dots > self.model.dots:
+            raise CommandError("the area passes the head, so a printer would ignore the command")
+        super().print_width(dots)
+
+    def tab(self) -> None:
+        before = self.x
+        super().tab()
+        if before and not self.x:  # past the end of the line, the tab starts again on the next
+            super().tab()
 
     def advance(self, dots: int) -> None:
         if self.in_page_mode:
@@ -151,7 +164,7 @@ class Mobile(Common):
         self.symbol_kind = kind
 
     def print_symbol(self, m: int, n: int, k: int, data: bytes) -> None:
-        check_symbol(self.symbol_kind, m, n, k)
+        check_symbol(self.symbol_kind, m, n, k, data)
         name = SYMBOLS[self.symbol_kind][0]
         module = k
         if name == "qr":

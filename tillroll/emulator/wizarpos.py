@@ -43,6 +43,12 @@ class WizarPos(Common):
             self.codec = "cp437"
         super().international_set(country)
 
+    def raster_image(self, mode: int, width_bytes: int, rows: int, data: bytes) -> None:
+        for_text = self.margin_dots, self.flipped
+        self.margin_dots, self.flipped = 0, False
+        super().raster_image(mode, width_bytes, rows, data)
+        self.margin_dots, self.flipped = for_text
+
     def bitmap(self, rows: int, width_bytes: int, data: bytes) -> None:
         if self.line:
             raise CommandError("it works only at the beginning of a line")

@@ -38,6 +38,20 @@ class Woosim(Mobile):
             raise CommandError(f"M16C and ARM firmware has no page {page}")
         super().code_page(page)
 
+    def _need_rx(self) -> None:
+        if self.model.firmware == "ARM":
+            raise CommandError("only RX firmware has it")
+
+    def font(self, number: int) -> None:
+        if number == 2:
+            self._need_rx()
+        super().font(number)
+
+    def symbol_type(self, kind: int) -> None:
+        if kind >= 5:
+            self._need_rx()
+        super().symbol_type(kind)
+
     def partial_cut(self) -> None:
         self.cut(1)
 
@@ -76,6 +90,7 @@ class Woosim(Mobile):
         self.print_block(self.placeholder(name.decode("ascii", "replace")))
 
     def databar(self, kind: int, segments: int, data: bytes) -> None:
+        self._need_rx()
         narrow = self.bar_style.narrow
         if kind in (2, 3, 6):
             options = [f"--cols={segments // 2}"] if kind == 6 else []

@@ -108,7 +108,8 @@ def find(name: str) -> Model:
     key = _key(name).removesuffix("rx")
     for candidate in (key, _key(name.partition("(")[0]), key[:-2] + "xx"):
         if candidate in known:
-            return known[candidate]
+            firmware = name.upper().partition("(")[2].rstrip(")")
+            return known[candidate]._replace(firmware=firmware) if firmware in ("RX", "ARM") else known[candidate]
     import difflib
 
     close = dict.fromkeys(known[match].name for match in difflib.get_close_matches(key, known, 4, 0.5))

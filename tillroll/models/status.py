@@ -10,11 +10,12 @@ PAPER_LOW = "paper-low"
 COVER_OPEN = "cover-open"
 CUTTER_JAM = "cutter-jam"
 OFFLINE = "offline"
+HEAD_ERROR = "head-error"  # too hot, or broken
 NO_MARK = "no-mark"  # normal between marks, and on plain paper
 NO_UPPER_MARK = "no-upper-mark"
 FRONT_EMPTY = "front-empty"  # no receipt waits at the exit
 
-FAULTS = frozenset({PAPER_OUT, COVER_OPEN, CUTTER_JAM, OFFLINE})
+FAULTS = frozenset({PAPER_OUT, COVER_OPEN, CUTTER_JAM, HEAD_ERROR, OFFLINE})
 Conditions = frozenset[str]
 
 
@@ -67,7 +68,12 @@ ESCPOS = Layout("escpos", {PAPER_LOW: 0x03, PAPER_OUT: 0x0C}, fixed_mask=0x90, f
 ESCPOS_REALTIME = tuple(
     Layout(f"DLE EOT {kind}", bits, fixed_mask=0x93, fixed=0x12)
     for kind, bits in enumerate(
-        ({OFFLINE: 0x08}, {COVER_OPEN: 0x04, PAPER_OUT: 0x20}, {CUTTER_JAM: 0x08}, {PAPER_LOW: 0x0C, PAPER_OUT: 0x60}),
+        (
+            {OFFLINE: 0x08},
+            {COVER_OPEN: 0x04, PAPER_OUT: 0x20},
+            {CUTTER_JAM: 0x08, HEAD_ERROR: 0x60},
+            {PAPER_LOW: 0x0C, PAPER_OUT: 0x60},
+        ),
         1,
     )
 )
