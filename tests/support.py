@@ -1,5 +1,6 @@
 """Ways to make input and to read paper, for all tests."""
 
+import contextlib
 import io
 import os
 import struct
@@ -9,6 +10,8 @@ from itertools import groupby
 
 import zxingcpp
 from PIL import Image, ImageChops
+from reportlab.lib.units import mm
+from reportlab.pdfgen.canvas import Canvas
 
 from devtools.cupsd import ROOT
 from tillroll.cups.ppd import ppd_text
@@ -23,12 +26,18 @@ from tillroll.models import find
 SAMPLES = ROOT / "tests/samples"
 ONE_OF_EACH = ("woosim-dt380", "star-sm-t3xx", "wizarpos-58", "weihuang-wh24", "escpos-80")
 RECEIPT_CODES = {"R004821", "https://example.org/r/4821"}
+SCANNED = ("AllLinear", "QRCode", "DataMatrix", "PDF417", "Aztec", "MaxiCode")
 ENV = os.environ | {"PYTHONPATH": str(ROOT)}
 
 
 def scan(paper):
     """The text of every barcode on the paper."""
-    return {code.text for code in zxingcpp.read_barcodes(paper.picture().convert("L"))}
+    picture, found = paper.picture().convert("L"), set()
+    for kind in SCANNED:
+        # One reader at a time, because some raise on patterns that only look like their own.
+        with contextlib.suppress(ValueError):
+            found |= {code.text for code in zxingcpp.read_barcodes(picture, getattr(zxingcpp.BarcodeFormat, kind))}
+    return found
 
 
 def ink(paper):
@@ -149,6 +158,45 @@ def said(result, directive):
     return [line.removeprefix(prefix) for line in result.stderr.decode().splitlines() if line.startswith(prefix)]
 
 
-def tillroll(*words, env=ENV, **more):
-    argv = [sys.executable, "-m", "tillroll", *map(str, words)]
+def tillroll(*arguments, env=ENV, **more):
+    argv = [sys.executable, "-m", "tillroll", *map(str, arguments)]
     return subprocess.run(argv, env=env, capture_output=True, check=False, timeout=120, **more)
+
+
+def pdf(*pages, size=(80, 100), **more):
+    """A PDF with one page for each function, which draws in millimetres from the top left."""
+    out = io.BytesIO()
+    canvas = Canvas(out, (size[0] * mm, size[1] * mm), bottomup=False, invariant=True, **more)
+    for draw in pages:
+        canvas.scale(mm, mm)
+        draw(canvas)
+        canvas.showPage()
+    canvas.save()
+    return out.getvalue()
+
+
+def bar(x, y, width, height, grey=0):
+    def draw(canvas):
+        canvas.setFillGray(grey)
+        canvas.rect(x, y, width, height, stroke=0, fill=1)
+
+    return draw
+
+
+def words(x, y, text, points=8, grey=0, font="Helvetica"):
+    def draw(canvas):
+        canvas.setFillGray(grey)
+        canvas.setFont(font, points / mm)
+        canvas.drawString(x, y, text)
+
+    return draw
+
+
+def together(*drawings):
+    return lambda canvas: [draw(canvas) for draw in drawings]
+
+
+def saved(image, kind, **more):
+    out = io.BytesIO()
+    image.save(out, kind, **more)
+    return out.getvalue()

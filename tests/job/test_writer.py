@@ -43,7 +43,11 @@ def test_a_blank_page_uses_no_paper_and_no_cut():
 
 @pytest.mark.parametrize(
     ("trim", "runs", "length"),
-    [("Both", [(0, 40), (52, 92)], 212), ("Bottom", [(16, 56), (84, 124)], 244), ("None", [(16, 56), (272, 312)], 512)],
+    [
+        ("Both", [(0, 40), (88, 128)], 248),
+        ("Bottom", [(16, 56), (120, 160)], 280),
+        ("None", [(16, 56), (272, 312)], 512),
+    ],
 )
 def test_trim(trim, runs, length):
     paper = paper_of_pages(TILL, [PAGE] * 2, Trim=trim)

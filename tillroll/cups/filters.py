@@ -94,3 +94,11 @@ def _read_raster(file: BinaryIO, settings: Settings) -> tuple[Settings, Iterable
 
 def raster() -> int:
     return run(_read_raster)
+
+
+def pdf() -> int:
+    return run(lambda file, settings: (settings, documents.pdf_bodies(file, settings)))
+
+
+def image() -> int:
+    return run(lambda file, settings: (settings, documents.image_bodies(file, settings)))

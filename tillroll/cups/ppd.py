@@ -28,6 +28,8 @@ LABELS_MM = (
 )
 FILTERS = {
     "rastertotillroll": ("application/vnd.cups-raster", "image/pwg-raster"),
+    "pdftotillroll": ("application/pdf",),
+    "imagetotillroll": ("image/png", "image/jpeg", "image/gif", "image/x-bitmap", "image/tiff"),
 }
 
 

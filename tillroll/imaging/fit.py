@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from tillroll.imaging.page import Layout
@@ -21,9 +21,10 @@ class Placement(NamedTuple):
     length_scale: float  # for a label's length
 
 
-def place(width: float, height: float, ink: tuple[float, float], layout: Layout, warn: Warn) -> Placement:
+def place(width: float, height: float, ink: Sequence[float], layout: Layout, warn: Warn) -> Placement:
+    """`ink` is the left, top, right and bottom of everything that the page shows."""
     head = layout.head_dots
-    ink_width = max(1.0, ink[1] - ink[0])
+    ink_width = max(1.0, ink[2] - ink[0])
     for_roll = width <= layout.paper_dots + ROLL_SLACK_DOTS
     too_wide = ink_width > head + FOLD_DOTS
     if layout.fit == "Page":
@@ -32,9 +33,11 @@ def place(width: float, height: float, ink: tuple[float, float], layout: Layout,
         scale = head / ink_width
     else:
         scale = 1.0
-    if abs(scale - 1) * width <= FOLD_DOTS:
+    if layout.fit != "None" and layout.label_dots and ink[3] * scale > layout.label_dots + FOLD_DOTS:
+        scale = layout.label_dots / ink[3]
+    if abs(scale - 1) * max(ink_width, head) <= FOLD_DOTS:
         scale = 1.0
-    left, right = ink[0] * scale, ink[1] * scale
+    left, right = ink[0] * scale, ink[2] * scale
     if layout.fit == "None" and too_wide:
         warn(f"Fit=None: the page is {ink_width - head:.0f} dots wider than the head, so its right side is cut off")
         edge = left
@@ -43,4 +46,4 @@ def place(width: float, height: float, ink: tuple[float, float], layout: Layout,
     else:
         edge = min(left, max(right - head, (width * scale - head) / 2))
     # A page made for this paper describes the label itself, whatever its content needs.
-    return Placement(scale, round(edge), 1.0 if for_roll else scale)
+    return Placement(scale, round(edge), 1.0 if for_roll and layout.on_labels else scale)

@@ -28,7 +28,8 @@ class Layout(NamedTuple):
     fit: str = "Auto"
     halftone: str = "Auto"
     darkness: int = 0
-    label_dots: float | None = None  # the length of PageSize, on label media only
+    on_labels: bool = False
+    label_dots: float | None = None  # their length, where PageSize states it
     quarter_turns: int = 0  # anticlockwise
     drop_header_footer: bool = True
 

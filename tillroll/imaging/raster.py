@@ -77,7 +77,9 @@ class Raster:
             check_page_count(self._number)
             chunks = self._chunks(header)
             if self._is_dot_for_dot(header, layout):
-                yield Page((_widen(chunk, header, layout.head_dots) for chunk in chunks), header.height)
+                yield Page(
+                    (_widen(chunk, header, layout.head_dots) for chunk in chunks), layout.label_dots or header.height
+                )
             else:
                 yield from _fitted(chunks, header, layout, warn)
             for _ in chunks:  # whatever the caller did not want
@@ -89,7 +91,8 @@ class Raster:
     def _is_dot_for_dot(header: Header, layout: Layout) -> bool:
         at_head_dpi = dots_per_pixel(header.x_dpi) == dots_per_pixel(header.y_dpi) == 1
         fits = header.width == layout.head_dots or (header.width < layout.head_dots and layout.fit in ("Auto", "None"))
-        return header.pixel_bits == 1 and at_head_dpi and fits and not layout.quarter_turns
+        on_label = header.height <= (layout.label_dots or header.height) + 1
+        return header.pixel_bits == 1 and at_head_dpi and fits and on_label and not layout.quarter_turns
 
     def _header(self) -> Header | None:
         size = 420 if self._version == 1 else 1796

@@ -20,14 +20,19 @@ READ_BYTES = 1 << 21
 def fit_sheet(sheet: Sheet, x_scale: float, y_scale: float, layout: Layout, warn: Warn) -> Page:
     """Fit a page that stands alone. The scales are dots for each pixel at true size."""
     if layout.quarter_turns:
-        sheet = turn(sheet, layout.quarter_turns)
+        sheet = turn(sheet, layout.quarter_turns, enclose(sheet.runs))
         x_scale, y_scale = (y_scale, x_scale) if layout.quarter_turns % 2 else (x_scale, y_scale)
     ink = enclose(sheet.runs)
-    span = (ink.left * x_scale, ink.right * x_scale) if ink else (0.0, 1.0)
+    span = [edge * scale for edge, scale in zip(ink or (0, 0, 1, 1), (x_scale, y_scale) * 2, strict=True)]
     scale, left_dots, length_scale = place(sheet.width * x_scale, sheet.height * y_scale, span, layout, warn)
     check_length(sheet.height * y_scale * scale)
     rows = strips(sheet, ink, (x_scale * scale, y_scale * scale), left_dots, layout) if ink else ()
-    return Page(rows, sheet.height * y_scale * length_scale)
+    return Page(rows, layout.label_dots or sheet.height * y_scale * length_scale)
+
+
+def white(rows: int, layout: Layout) -> Iterator[bytes]:
+    for left in range(rows, 0, -STRIP_ROWS):
+        yield bytes(layout.head_dots // 8 * min(left, STRIP_ROWS))
 
 
 def strips(sheet: Sheet, ink: Box, scale: tuple[float, float], left_dots: int, layout: Layout) -> Iterator[bytes]:
@@ -35,8 +40,7 @@ def strips(sheet: Sheet, ink: Box, scale: tuple[float, float], left_dots: int, l
     stride = layout.head_dots // 8
     first = int(ink.top * scale[1])
     end = min(math.ceil(ink.bottom * scale[1]), max(first + 1, round(sheet.height * scale[1])))
-    for top in range(0, first, STRIP_ROWS):
-        yield bytes(stride * min(STRIP_ROWS, first - top))
+    yield from white(first, layout)
     for top in range(first, end, STRIP_ROWS):
         bottom = min(end, top + STRIP_ROWS)
         above, below = max(first, top - CONTEXT_ROWS), min(end, bottom + CONTEXT_ROWS)
@@ -71,8 +75,9 @@ def _scaled(sheet: Sheet, scale: tuple[float, float], columns: range, rows: rang
     return source.resize((len(columns), len(rows)), Image.Resampling.BICUBIC, box)
 
 
-def turn(sheet: Sheet, quarter_turns: int) -> Sheet:
-    """The sheet turned anticlockwise, added to the same file a slab at a time."""
+def turn(sheet: Sheet, quarter_turns: int, ink: Box | None) -> Sheet:
+    """The rows of `ink` on a white sheet, turned anticlockwise and added to the same file a slab at a time."""
+    first, end = (ink.top, ink.bottom) if ink else (0, 0)
     sideways = quarter_turns % 2
     width, height = (sheet.height, sheet.width) if sideways else (sheet.width, sheet.height)
     turned = Sheet(width, sheet.file)
@@ -81,9 +86,9 @@ def turn(sheet: Sheet, quarter_turns: int) -> Sheet:
         bottom = min(height, top + slab_rows)
         start, stop = (top, bottom) if quarter_turns == 3 else (height - bottom, height - top)
         box = Box(start, 0, stop, sheet.height) if sideways else Box(0, start, sheet.width, stop)
-        slab = Image.new("L", (box.right - box.left, box.bottom - box.top))
-        for y in range(box.top, box.bottom, read_rows):
-            rows = range(y, min(box.bottom, y + read_rows))
+        slab = Image.new("L", (box.right - box.left, box.bottom - box.top), 255)
+        for y in range(max(first, box.top), min(end, box.bottom), read_rows):
+            rows = range(y, min(end, box.bottom, y + read_rows))
             slab.paste(_scaled(sheet, (1, 1), range(box.left, box.right), rows), (0, y - box.top))
         turned.add(slab.rotate(90 * quarter_turns, expand=True).tobytes())
     return turned

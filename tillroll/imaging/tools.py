@@ -70,10 +70,14 @@ class Tool:
     def complaints(self) -> list[str]:
         return os.pread(self._errors.fileno(), 1 << 16, 0).decode(errors="replace").splitlines()
 
+    @property
+    def closed(self) -> bool:
+        return self._errors.closed
+
     def close(self) -> None:
         if self.status is None:
             os.kill(self._pid, SIGKILL)
             self.status = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
-        if not self._errors.closed:
+        if not self.closed:
             self._errors.close()
             os.close(self._output)

@@ -10,9 +10,11 @@ from tillroll.job.settings import Settings
 from tillroll.scratch import scratch_file
 
 Body = Iterable[bytes | float]
-"""A page's commands in whole pieces, and then the dots of white that it has left below its last ink."""
+"""A page's commands in whole pieces, and then the dots of white that belong below its last ink."""
 
 TURN_ROWS = 1024
+# After a full page the next goes on like the next line of text. A short page is a thing of its own, such as a label.
+FULL_PAGE_DOTS, JOIN_DOTS, APART_DOTS = 640, 16, 48
 
 
 def encode_page(page: Page, settings: Settings) -> Body:
@@ -38,7 +40,13 @@ def encode_page(page: Page, settings: Settings) -> Body:
                     yield strip[start : start + stride]
 
     yield from encode_rows(rows(), settings)
-    yield max(-1.0, page.length_dots - inked_to)
+    yield white_below(page.length_dots, inked_to, settings)
+
+
+def white_below(length_dots: float, inked_to_dots: int, settings: Settings) -> float:
+    if settings.on_labels or settings.chosen["Trim"] == "None":
+        return max(-1.0, length_dots - inked_to_dots)
+    return JOIN_DOTS if inked_to_dots > FULL_PAGE_DOTS else APART_DOTS
 
 
 def encode_rows(rows: Iterable[bytes | int], settings: Settings) -> Iterator[bytes]:

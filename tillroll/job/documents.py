@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
@@ -12,6 +13,12 @@ from tillroll.job.body import Body, encode_page
 from tillroll.job.settings import Settings
 from tillroll.scratch import seekable
 
+IMAGE_MAGICS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*", b"P4\n", b"P5\n", b"P6\n")
+
+
+def none_selected(page_count: int) -> DocumentError:
+    return DocumentError(f"page-ranges and page-set select none of the document's {page_count} pages")
+
 
 def selected(pages: Iterable[Page], settings: Settings) -> Iterator[Body]:
     number = wanted = 0
@@ -20,18 +27,53 @@ def selected(pages: Iterable[Page], settings: Settings) -> Iterator[Body]:
             wanted += 1
             yield encode_page(page, settings)
     if not wanted:
-        raise DocumentError(f"page-ranges and page-set select none of the document's {number} pages")
+        raise none_selected(number)
 
 
 def raster_bodies(raster: Raster, settings: Settings) -> Iterator[Body]:
     return selected(raster.pages(settings.layout, settings.warn), settings)
 
 
+def pdf_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
+    from tillroll.imaging.poppler import Pdf, impose
+
+    standard, file = settings.standard, _not_empty(seekable(file))
+    if standard.imposition:
+        with Pdf(file, render_all=False) as original:
+            original.sizes()  # whose errors are clearer than pdftopdf's
+        sheet_pt = (standard.size_mm[0] * 72 / 25.4, standard.size_mm[1] * 72 / 25.4)
+        file = impose(file, [f"{name}={value}" for name, value in standard.imposition.items()], sheet_pt)
+    with Pdf(file, render_all=not standard.ranges and standard.page_set == "all") as document:
+        from tillroll.imaging import pdf  # loads Pillow while poppler renders
+
+        sizes = document.sizes()
+        wanted = {number: size for number, size in enumerate(sizes, 1) if standard.wants(number)}
+        if not wanted:
+            raise none_selected(len(sizes))
+        for page in pdf.pages(document, wanted, settings.layout, settings.warn):
+            yield encode_page(page, settings)
+
+
+def image_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
+    from tillroll.imaging import picture
+
+    return selected(picture.pages(_not_empty(seekable(file)), settings.layout, settings.warn), settings)
+
+
+def _not_empty(file: BinaryIO) -> BinaryIO:
+    if not os.fstat(file.fileno()).st_size:
+        raise DocumentError("the file is empty")
+    return file
+
+
 def read_document(file: BinaryIO, settings: Settings) -> Iterator[Body]:
     """Encode a file of whatever kind its content shows."""
-    file = seekable(file)
-    start = file.read(1024)
-    file.seek(0)
+    file = _not_empty(seekable(file))
+    start = os.pread(file.fileno(), 1024, 0)
     if start[:4] in MAGICS:
         return raster_bodies(Raster(file), settings)
-    raise DocumentError("the file is not CUPS or PWG raster")
+    if start.startswith(IMAGE_MAGICS) or (start.startswith(b"BM") and start[15:18] == bytes(3)):
+        return image_bodies(file, settings)
+    if b"%PDF-" in start:
+        return pdf_bodies(file, settings)
+    raise DocumentError("the file is not a PDF, an image or a raster")

@@ -36,14 +36,15 @@ class Settings(NamedTuple):
 
     @property
     def layout(self) -> Layout:
-        fit = self.chosen["Fit"]
+        fit, length_mm = self.chosen["Fit"], self.standard.size_mm[1]
         return Layout(
             self.model.dots,
             self.model.paper_mm * DOTS_PER_MM,
             fit=(self.standard.fit or fit) if fit == "Auto" else fit,
             halftone=self.chosen["Halftone"],
             darkness=0 if self.model.language.density else int(self.chosen["Darkness"]),
-            label_dots=self.standard.size_mm[1] * DOTS_PER_MM if self.on_labels else None,
+            on_labels=self.on_labels,
+            label_dots=length_mm * DOTS_PER_MM if self.on_labels and length_mm != standard.DEFAULT_LENGTH_MM else None,
             quarter_turns=self.standard.quarter_turns,
             drop_header_footer=self.chosen["HeaderFooter"] == "Drop",
         )

@@ -15,6 +15,7 @@ NAMES = (
 )
 UNITS_MM = {"mm": 1.0, "cm": 10.0, "in": 25.4, "ft": 304.8, "pt": 25.4 / 72, "m": 1000.0}
 NAMED_SIZES_MM = {"a4": (210.0, 297.0), "a5": (148.0, 210.0), "a6": (105.0, 148.0), "letter": (215.9, 279.4)}
+BORDERS = ("none", "single", "single-thick", "double", "double-thick")
 DEFAULT_LENGTH_MM = 297
 
 
@@ -105,7 +106,8 @@ def read_standard(given: Mapping[str, str], paper_mm: int) -> Standard:
     orientation = _one_of(given, "orientation-requested", *turns)
     scaling = _one_of(given, "print-scaling", "auto", "auto-fit", "fit", "fill", "none")
     number_up = _one_of(given, "number-up", "1", "2", "4", "6", "9", "16")
-    imposed = number_up != "1" or given.get("page-border", "none") != "none"
+    imposed = number_up != "1" or _one_of(given, "page-border", *BORDERS) != "none"
+    _one_of(given, "number-up-layout", "lrtb", "lrbt", "rltb", "rlbt", "tblr", "tbrl", "btlr", "btrl")
     handling = given.get("multiple-document-handling", "uncollated")
     return Standard(
         _size(given, paper_mm),

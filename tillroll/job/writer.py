@@ -15,8 +15,6 @@ from tillroll.job.settings import Settings
 from tillroll.models import DOTS_PER_MM
 from tillroll.scratch import scratch_file
 
-JOIN_DOTS = 12  # between two trimmed pages, about the white between two lines of text
-
 
 def drawer_pulse(settings: Settings) -> bytes:
     units = int(settings.chosen["PulseLength"]) // 2
@@ -125,9 +123,7 @@ class Writer:
     def _join(self) -> bytes:
         if not self._open or self.settings.on_labels:
             return b""
-        return self.settings.model.feed(
-            max(0, round(self._white_dots)) if self.settings.chosen["Trim"] == "None" else JOIN_DOTS
-        )
+        return self.settings.model.feed(round(self._white_dots))
 
     def _end_page(self, white_dots: float) -> bytes:
         media, model = self.settings.chosen["MediaType"], self.settings.model
@@ -139,7 +135,7 @@ class Writer:
             self._white_dots += white_dots - self._fed_white_dots
             ending = model.feed(self._fed_white_dots)
         else:
-            ending, self._white_dots = b"", white_dots if self.settings.chosen["Trim"] == "None" else 0
+            ending, self._white_dots = b"", white_dots
         return ending + (self._feed_out() if self.settings.chosen["CutMedia"] == "EndOfPage" else b"")
 
     def _feed_out(self) -> bytes:
@@ -149,7 +145,7 @@ class Writer:
         media = self.settings.chosen["MediaType"]
         feed_dots = int(self.settings.chosen["Feed"]) * DOTS_PER_MM
         if media == "Continuous":
-            feed_dots = max(feed_dots, round(self._white_dots))
+            feed_dots = max(feed_dots, round(self._white_dots) if self.settings.chosen["Trim"] == "None" else 0)
         elif media == "Fixed" and self._cuts:
             feed_dots -= self._fed_white_dots  # only so far that the blade misses the ink
         else:

@@ -1,0 +1,92 @@
+"""Fits a PDF to the head, with one scale and one left edge for all its pages.
+
+Every page is rendered at true size to find its ink. If true size fits, that rendering is the one
+that prints. Otherwise the ink is rendered again at the right scale, which is sharper than resampling.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import BinaryIO, NamedTuple
+
+from tillroll.imaging import furniture, resample
+from tillroll.imaging.fit import FOLD_DOTS, Placement, Warn, place
+from tillroll.imaging.page import Layout, Page, check_length
+from tillroll.imaging.poppler import SLICE, Pdf
+from tillroll.imaging.sheet import Box, Sheet, enclose
+from tillroll.scratch import scratch_file
+
+KEEP_BYTES = 256 << 20  # of first renderings on disk; later pages are rendered twice instead
+
+
+class _Seen(NamedTuple):
+    number: int
+    width: float
+    height: float
+    ink: Box | None  # in dots at true size
+    sheet: Sheet | None  # its rendering at true size, if that was kept
+
+
+def pages(pdf: Pdf, sizes: dict[int, tuple[float, float]], layout: Layout, warn: Warn) -> Iterator[Page]:
+    for size in sizes.values():
+        check_length(max(size))
+    with scratch_file() as file:
+        seen = list(_survey(pdf, sizes, layout, file, warn))
+        ink = enclose([page.ink for page in seen if page.ink]) or Box(0, 0, 1, 1)
+        placement = place(max(page.width for page in seen), max(page.height for page in seen), ink, layout, warn)
+        check_length(ink.bottom * placement.scale)
+        for page in seen:
+            # Page sizes are rounded points. Without this, 40 mm labels would each be 320.01 dots.
+            length_dots = round(page.height * 1.25) / 1.25
+            yield Page(_strips(pdf, page, placement, layout), layout.label_dots or length_dots * placement.length_scale)
+
+
+def _survey(
+    pdf: Pdf, sizes: dict[int, tuple[float, float]], layout: Layout, file: BinaryIO, warn: Warn
+) -> Iterator[_Seen]:
+    scale = min(1.0, (SLICE.right - 1) / max(width for width, _ in sizes.values()))
+    reach = None if layout.drop_header_footer and scale == 1 else (0.0, 0.0)
+    frames = pdf.whole_pages({number: size[1] for number, size in sizes.items()}, scale)
+    for (number, (width, height)), (pixels, chunks) in zip(sizes.items(), frames, strict=True):
+        sheet = Sheet(pixels, file if layout.quarter_turns or (scale == 1 and file.tell() < KEEP_BYTES) else None)
+        for chunk in chunks:
+            sheet.add(chunk)
+        if reach is None:
+            reach = furniture.margins(sheet.runs, height, lambda: pdf.words(number))  # noqa: B023
+            if any(reach):
+                warn("left out the browser's header and footer; HeaderFooter=Keep prints them")
+        ink = enclose(furniture.body(sheet.runs, height, reach))
+        if layout.quarter_turns:
+            sheet = resample.turn(sheet, layout.quarter_turns, ink)
+            ink = enclose(sheet.runs)
+            width, height = (height, width) if layout.quarter_turns % 2 else (width, height)  # noqa: PLW2901
+        if ink and scale < 1:
+            ink = Box(*(int(edge / scale) for edge in ink[:2]), *(math.ceil(edge / scale) for edge in ink[2:]))
+        sheet.runs.clear()
+        yield _Seen(number, width, height, ink, sheet if sheet.file else None)
+
+
+def _strips(pdf: Pdf, page: _Seen, placement: Placement, layout: Layout) -> Iterator[bytes]:
+    scale, left = placement.scale, placement.left_dots
+    if page.ink is None:
+        return
+    if page.sheet and (scale == 1 or layout.quarter_turns):  # poppler cannot turn a page
+        survey_scale = 1.0 if page.sheet.width > page.width - 1 else page.sheet.width / page.width
+        ink = Box(*(round(edge * survey_scale) for edge in page.ink))
+        yield from resample.strips(page.sheet, ink, (scale / survey_scale,) * 2, left, layout)
+        return
+    box = Box(
+        max(0, left - FOLD_DOTS),
+        int(page.ink.top * scale),
+        min(math.ceil(page.width * scale - 0.01), left + layout.head_dots + FOLD_DOTS),
+        min(math.ceil(page.height * scale - 0.01), math.ceil(page.ink.bottom * scale)),
+    )
+    if box.right <= box.left:
+        return
+    with scratch_file() as file:
+        sheet = Sheet(box.right - box.left, file)
+        for chunk in pdf.area(page.number, scale, box):
+            sheet.add(chunk)
+        yield from resample.white(box.top, layout)
+        yield from resample.strips(sheet, Box(0, 0, sheet.width, sheet.height), (1, 1), left - box.left, layout)

@@ -1,0 +1,183 @@
+"""A PDF as poppler's programs see it."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import BinaryIO, NamedTuple
+
+from tillroll.errors import DocumentError
+from tillroll.imaging.page import HEAD_DPI, MAX_PAGES, check_page_count
+from tillroll.imaging.sheet import Box
+from tillroll.imaging.tools import Tool
+
+# pdftoppm holds all that it renders in memory, so it gets at most this much at a time.
+SLICE = Box(0, 0, 2560, 12288)
+READ_BYTES = 1 << 18
+# Pixels rendered for each dot across the head. Poppler stretches an image to whole pixels and drops
+# columns to scale it, which spoils narrow bars. An odd number, so that no dot is ever exactly half black.
+FINENESS = 3
+# Poppler complains of much that does no harm. These mean that part of a page is missing or wrong.
+DAMAGE = (
+    "flate stream",
+    "Unknown operator",
+    "Kid object",
+    "Failed to create page",
+    "Weird page contents",
+    "Bogus memory",
+)
+INPUT = "/proc/self/fd/0"  # unlike "-", it gives each program its own place in the file
+
+Frame = tuple[int, Iterator[bytes]]
+"""A width, and the rows in chunks."""
+
+
+class Word(NamedTuple):
+    top_pt: float
+    bottom_pt: float
+    text: str
+
+
+class Pdf:
+    def __init__(self, file: BinaryIO, *, render_all: bool) -> None:
+        """With `render_all`, rendering starts at once, and runs while Python loads the rest."""
+        self._file = file
+        self._tools: list[Tool] = []
+        self._early = self._pdftoppm(1, MAX_PAGES, HEAD_DPI, SLICE) if render_all else None
+        self._info = self._start("pdfinfo", "-f", "1", "-l", str(MAX_PAGES), INPUT)
+
+    def __enter__(self) -> Pdf:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for tool in self._tools:
+            tool.close()
+
+    def _start(self, *argv: str) -> Tool:
+        self._tools = [tool for tool in self._tools if not tool.closed]
+        self._tools.append(Tool(argv, self._file.fileno()))
+        return self._tools[-1]
+
+    def _pdftoppm(self, first: int, last: int, dpi: float, box: Box) -> Tool:
+        area = (
+            "-x",
+            box.left * FINENESS,
+            "-y",
+            box.top,
+            "-W",
+            (box.right - box.left) * FINENESS,
+            "-H",
+            box.bottom - box.top,
+        )
+        options = ("-gray", "-cropbox", "-rx", dpi * FINENESS, "-ry", dpi, "-f", first, "-l", last, *area)
+        return self._start("pdftoppm", *map(str, options), INPUT)
+
+    def sizes(self) -> list[tuple[float, float]]:
+        """The width and height of each page in dots, as it is meant to be seen."""
+        text = self._info.finish().decode(errors="replace")
+        if any("password" in line for line in self._info.complaints):
+            raise DocumentError("the PDF needs a password; save a copy without one")
+        end = os.fstat(self._file.fileno()).st_size
+        if b"%%EOF" not in os.pread(self._file.fileno(), 1 << 16, max(0, end - (1 << 16))):
+            raise DocumentError("the PDF is cut short: it has no end marker")
+        # The title comes first and can hold anything, so only the last match counts.
+        counts = re.findall(r"^Pages: +(\d+)$", text, re.MULTILINE)
+        if self._info.status or not counts:
+            raise DocumentError(f"the PDF is damaged: {(self._info.complaints or ['it cannot be read'])[-1]}")
+        check_page_count(int(counts[-1]))
+        pattern = r"^Page +\d+ size: +([\d.e+]+) x ([\d.e+]+) .*\nPage +\d+ rot: +(\d+)$"
+        found = re.findall(pattern, text.rpartition("\nPages:")[2], re.MULTILINE)
+        pages = [(float(h), float(w)) if int(turn) % 180 else (float(w), float(h)) for w, h, turn in found]
+        if len(pages) != int(counts[-1]) or not pages or not all(map(all, pages)):
+            raise DocumentError("the PDF is damaged: a page is missing or has no size")
+        return [(width * HEAD_DPI / 72, height * HEAD_DPI / 72) for width, height in pages]
+
+    def whole_pages(self, heights: dict[int, float], scale: float) -> Iterator[Frame]:
+        """Render the pages with these numbers, whose heights are given at true size."""
+        numbers = list(heights)
+        while numbers:
+            count = next((i for i, number in enumerate(numbers) if number != numbers[0] + i), len(numbers))
+            run, numbers = numbers[:count], numbers[count:]
+            early = self._early if scale == 1 else None
+            with early or self._pdftoppm(run[0], run[-1], HEAD_DPI * scale, SLICE) as tool:
+                for number in run:
+                    width, rows = _frame(tool)
+                    rest = Box(0, SLICE.bottom, width, int(heights[number] * scale))
+                    yield width, chain(rows, self.area(number, scale, rest))
+                _check(tool)
+
+    def area(self, number: int, scale: float, box: Box) -> Iterator[bytes]:
+        """Render part of a page. The box is in scaled dots, and lies within the page."""
+        for top in range(box.top, box.bottom, SLICE.bottom):
+            part = box._replace(top=top, bottom=min(box.bottom, top + SLICE.bottom))
+            with self._pdftoppm(number, number, HEAD_DPI * scale, part) as tool:
+                width, rows = _frame(tool)
+                if width != box.right - box.left:
+                    raise DocumentError(f"the PDF is damaged: page {number} changes its size")
+                yield from rows
+                _check(tool)
+
+    def words(self, number: int) -> list[Word]:
+        with self._start("pdftotext", "-bbox", "-cropbox", "-f", str(number), "-l", str(number), INPUT, "-") as tool:
+            text = tool.finish().decode(errors="replace").partition("<doc>")[2]
+        found = re.findall(r'yMin="([\d.]+)" xMax="[\d.]+" yMax="([\d.]+)">([^<]*)</word>', text)
+        return [Word(float(top), float(bottom), word) for top, bottom, word in found]
+
+
+def _check(tool: Tool) -> None:
+    tool.finish()
+    damage = [line for line in tool.complaints if any(sign in line for sign in DAMAGE)]
+    if tool.status or damage:
+        raise DocumentError(f"the PDF is damaged: {(damage or tool.complaints or ['the renderer failed'])[0]}")
+
+
+def _read(tool: Tool, size: int) -> bytes:
+    data = tool.read(size)
+    if len(data) < size:
+        _check(tool)
+        raise DocumentError("the PDF is damaged: a page cannot be rendered")
+    return data
+
+
+def _frame(tool: Tool) -> Frame:
+    header = _read(tool, 11)  # the shortest that a PGM header can be
+    while header.count(b"\n") < 3:
+        header += _read(tool, 1)
+    width, height = map(int, header.split()[1:3])
+    most = max(1, READ_BYTES // width)
+
+    def chunks() -> Iterator[bytes]:
+        from PIL import Image
+
+        for left in range(height, 0, -most):
+            rows = min(left, most)
+            yield (
+                Image.frombuffer("L", (width, rows), _read(tool, rows * width), "raw", "L", 0, 1)
+                .reduce((FINENESS, 1))
+                .tobytes()
+            )
+
+    return -(-width // FINENESS), chunks()
+
+
+def impose(file: BinaryIO, options: Sequence[str], size_pt: tuple[float, float]) -> BinaryIO:
+    """Let CUPS's pdftopdf put several pages on a sheet. It takes the sheet's size only from a PPD."""
+    import tempfile
+
+    size = f"{size_pt[0]:.2f} {size_pt[1]:.2f}"
+    with tempfile.NamedTemporaryFile("w") as ppd:
+        ppd.write('*PPD-Adobe: "4.3"\n*OpenUI *PageSize: PickOne\n*DefaultPageSize: Sheet\n*PageSize Sheet: ""\n')
+        ppd.write(f'*CloseUI: *PageSize\n*ImageableArea Sheet: "0 0 {size}"\n*PaperDimension Sheet: "{size}"\n')
+        ppd.flush()
+        program = os.path.join(os.environ.get("CUPS_SERVERBIN", "/usr/lib/cups"), "filter/pdftopdf")
+        argv = [program, "1", "-", "-", "1", " ".join([*options, "pdfAutoRotate=false page-logging=false"]), INPUT]
+        with Tool(argv, file.fileno(), {"PPD": ppd.name, "TMPDIR": tempfile.gettempdir()}) as tool:
+            imposed = tempfile.TemporaryFile()
+            imposed.writelines(iter(lambda: tool.read(READ_BYTES), b""))
+            tool.finish()
+            if tool.status:
+                raise DocumentError("pdftopdf could not put the pages together")
+    imposed.flush()
+    return imposed
