@@ -45,6 +45,7 @@ class Pdf:
         """With `render_all`, rendering starts at once, and runs while Python loads the rest."""
         self._file = file
         self._tools: list[Tool] = []
+        self._fineness = (FINENESS, 1)
         self._early = self._pdftoppm(1, MAX_PAGES, HEAD_DPI, SLICE) if render_all else None
         self._info = self._start("pdfinfo", "-f", "1", "-l", str(MAX_PAGES), INPUT)
 
@@ -61,18 +62,15 @@ class Pdf:
         return self._tools[-1]
 
     def _pdftoppm(self, first: int, last: int, dpi: float, box: Box) -> Tool:
-        area = (
-            "-x",
-            box.left * FINENESS,
-            "-y",
-            box.top,
-            "-W",
-            (box.right - box.left) * FINENESS,
-            "-H",
-            box.bottom - box.top,
-        )
-        options = ("-gray", "-cropbox", "-rx", dpi * FINENESS, "-ry", dpi, "-f", first, "-l", last, *area)
-        return self._start("pdftoppm", *map(str, options), INPUT)
+        x, y = self._fineness
+        area = {
+            "-x": box.left * x,
+            "-y": box.top * y,
+            "-W": (box.right - box.left) * x,
+            "-H": (box.bottom - box.top) * y,
+        }
+        options = {"-rx": dpi * x, "-ry": dpi * y, "-f": first, "-l": last, **area}
+        return self._start("pdftoppm", "-gray", "-cropbox", *map(str, chain(*options.items())), INPUT)
 
     def sizes(self) -> list[tuple[float, float]]:
         """The width and height of each page in dots, as it is meant to be seen."""
@@ -92,6 +90,9 @@ class Pdf:
         pages = [(float(h), float(w)) if int(turn) % 180 else (float(w), float(h)) for w, h, turn in found]
         if len(pages) != int(counts[-1]) or not pages or not all(map(all, pages)):
             raise DocumentError("the PDF is damaged: a page is missing or has no size")
+        if any(int(turn) % 180 for _, _, turn in found):
+            # pdftoppm gives a turned page the wrong size unless both resolutions are the same.
+            self._fineness, self._early = (FINENESS, FINENESS), None
         return [(width * HEAD_DPI / 72, height * HEAD_DPI / 72) for width, height in pages]
 
     def whole_pages(self, heights: dict[int, float], scale: float) -> Iterator[Frame]:
@@ -103,7 +104,7 @@ class Pdf:
             early = self._early if scale == 1 else None
             with early or self._pdftoppm(run[0], run[-1], HEAD_DPI * scale, SLICE) as tool:
                 for number in run:
-                    width, rows = _frame(tool)
+                    width, rows = _frame(tool, self._fineness)
                     rest = Box(0, SLICE.bottom, width, int(heights[number] * scale))
                     yield width, chain(rows, self.area(number, scale, rest))
                 _check(tool)
@@ -113,7 +114,7 @@ class Pdf:
         for top in range(box.top, box.bottom, SLICE.bottom):
             part = box._replace(top=top, bottom=min(box.bottom, top + SLICE.bottom))
             with self._pdftoppm(number, number, HEAD_DPI * scale, part) as tool:
-                width, rows = _frame(tool)
+                width, rows = _frame(tool, self._fineness)
                 if width != box.right - box.left:
                     raise DocumentError(f"the PDF is damaged: page {number} changes its size")
                 yield from rows
@@ -141,25 +142,22 @@ def _read(tool: Tool, size: int) -> bytes:
     return data
 
 
-def _frame(tool: Tool) -> Frame:
+def _frame(tool: Tool, fineness: tuple[int, int]) -> Frame:
     header = _read(tool, 11)  # the shortest that a PGM header can be
     while header.count(b"\n") < 3:
         header += _read(tool, 1)
     width, height = map(int, header.split()[1:3])
-    most = max(1, READ_BYTES // width)
+    most = max(1, READ_BYTES // width) * fineness[1]
 
     def chunks() -> Iterator[bytes]:
         from PIL import Image
 
         for left in range(height, 0, -most):
-            rows = min(left, most)
-            yield (
-                Image.frombuffer("L", (width, rows), _read(tool, rows * width), "raw", "L", 0, 1)
-                .reduce((FINENESS, 1))
-                .tobytes()
-            )
+            size = (width, min(left, most))
+            fine = Image.frombuffer("L", size, _read(tool, size[0] * size[1]), "raw", "L", 0, 1)
+            yield fine.reduce(fineness).tobytes()
 
-    return -(-width // FINENESS), chunks()
+    return -(-width // fineness[0]), chunks()
 
 
 def impose(file: BinaryIO, options: Sequence[str], size_pt: tuple[float, float]) -> BinaryIO:
