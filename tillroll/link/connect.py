@@ -15,4 +15,12 @@ def connect(uri: DeviceUri) -> Transport:
         from tillroll.link.tcp import TcpTransport
 
         return TcpTransport(uri)
+    if uri.kind == "usb":
+        from tillroll.link.usb import UsbTransport
+
+        return UsbTransport(uri)
+    if uri.kind == "bluetooth":
+        from tillroll.link.bluetooth import BluetoothTransport
+
+        return BluetoothTransport(uri)
     raise uri.wrong(f"{uri.kind} is not a link")

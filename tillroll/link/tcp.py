@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import socket
+import time
 from urllib.parse import urlsplit
 
 from tillroll.errors import LinkError
@@ -19,12 +21,19 @@ class SocketTransport(FdTransport):
         connection.setblocking(False)
         self._socket = connection
 
+    def _at_end_of_input(self, timeout: float) -> None:
+        """A one-way print server may end its side and go on reading. If it has gone, our next bytes fail."""
+        if number := self._socket.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR):
+            raise self._lost(OSError(number, os.strerror(number)))
+        time.sleep(timeout)
+
     def close(self) -> None:
         # Closing with input unread would reset the connection, and the printer could drop the job's end.
         with contextlib.suppress(OSError, LinkError):
             self._socket.shutdown(socket.SHUT_WR)
             for _ in range(16):
-                self.read(0.01)
+                if not self.read(0):
+                    break
         self._socket.close()
 
 

@@ -64,8 +64,11 @@ class FdTransport(Transport):
         except OSError as error:
             raise self._lost(error) from None
         if not data:
-            raise LinkError(f"{self._name} closed the link")
+            self._at_end_of_input(timeout)
         return data
+
+    def _at_end_of_input(self, timeout: float) -> None:
+        raise LinkError(f"{self._name} closed the link")
 
     def pending(self) -> int:
         try:

@@ -38,6 +38,11 @@ class Model(NamedTuple):
         return MAKERS[self.dialect]
 
     @property
+    def device_id(self) -> str:
+        """An IEEE 1284 ID of our own making, by which a dialog matches a found printer with its PPD."""
+        return f"MFG:{self.maker};MDL:{self.label};"
+
+    @property
     def language(self) -> Dialect:
         return dialects.load(self.dialect, "DIALECT" if self.font_rows == 24 else "DIALECT_16")
 

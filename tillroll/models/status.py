@@ -15,7 +15,14 @@ NO_MARK = "no-mark"  # normal between marks, and on plain paper
 NO_UPPER_MARK = "no-upper-mark"
 FRONT_EMPTY = "front-empty"  # no receipt waits at the exit
 
-FAULTS = frozenset({PAPER_OUT, COVER_OPEN, CUTTER_JAM, HEAD_ERROR, OFFLINE})
+MESSAGES = {
+    PAPER_OUT: "the printer is out of paper",
+    COVER_OPEN: "the printer's cover is open",
+    CUTTER_JAM: "the cutter is jammed",
+    HEAD_ERROR: "the print head is too hot or has failed",
+    OFFLINE: "the printer is offline or does not answer",
+}
+FAULTS = frozenset(MESSAGES)
 Conditions = frozenset[str]
 
 

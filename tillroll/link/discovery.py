@@ -1,0 +1,107 @@
+"""Lists the printers and ports at hand. It sends nothing to any of them."""
+
+from __future__ import annotations
+
+import contextlib
+import glob
+import os
+import re
+import subprocess
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from tillroll.errors import MissingToolError, OptionError
+from tillroll.link import usb
+from tillroll.link.uri import DeviceUri
+from tillroll.models import Model, find
+
+WOOSIM_VENDOR, STAR_SM_ADDRESS = 0x2A92, "0519:0043"
+LOOKS_THERMAL = re.compile(r"ESC/?POS|\bPOS\b|POS-?\d|receipt|thermal|woosim|star micronics|\bSM-[ST]\d", re.IGNORECASE)
+
+
+class Found(NamedTuple):
+    uri: DeviceUri
+    description: str
+    model: Model | None = None
+    device_id: str = ""
+    likely: bool = False  # to be a printer of ours
+
+
+def guess_model(device_id: str, *names: str) -> Model | None:
+    fields = {key.strip().upper(): value for key, _, value in (part.partition(":") for part in device_id.split(";"))}
+    for name in (fields.get("MDL") or fields.get("MODEL", ""), *names):
+        if any(char.isdigit() for char in name):  # PORTI-S and its kin would match stray letters
+            with contextlib.suppress(OptionError):
+                return find(name)
+    if (
+        re.search(r"ESC/?POS|\bPOS\b|POS-?\d", " ".join((device_id, *names)), re.IGNORECASE)
+        and "woosim" not in device_id.lower()
+    ):
+        return find("escpos-58" if "58" in " ".join((fields.get("MDL", ""), *names)) else "escpos-80")
+    return None
+
+
+def usb_printers() -> Iterator[Found]:
+    ports = [port for port in usb.ports() if port.interface.bInterfaceClass == usb.PRINTER_CLASS or _ours(port)]
+    twins = Counter((port.address, port.text("serial")) for port in ports)
+    kinds = Counter(port.address for port in ports)
+    for port in ports:
+        serial, device_id = port.text("serial"), port.device_id()
+        uri = DeviceUri("usb", port.address, {"serial": serial} if serial else {})
+        if twins[port.address, serial] > 1 or (not serial and kinds[port.address] > 1):
+            uri = uri.having(port=port.socket)
+        name = f"{port.text('manufacturer')} {port.text('product')}".strip() or port.address
+        model = guess_model(device_id, port.text("product"))
+        if port.device.idVendor == WOOSIM_VENDOR and model and model.dialect != "woosim":
+            model = None  # whatever its ID claims, generic ESC/POS images print as garbage on it
+        if port.address == STAR_SM_ADDRESS and not (model and model.dialect == "star"):
+            model = find("star-sm-s210i")
+        yield Found(
+            uri, f"{name} (USB)", model, device_id, _ours(port) or bool(LOOKS_THERMAL.search(f"{device_id} {name}"))
+        )
+
+
+def _ours(port: usb.Port) -> bool:
+    return port.device.idVendor == WOOSIM_VENDOR or port.address == STAR_SM_ADDRESS
+
+
+def stable_path(path: str, folder: str = "/dev/serial/by-id") -> str:
+    """A name that survives unplugging, if the port has one."""
+    return next(
+        (link for link in sorted(glob.glob(f"{folder}/*")) if os.path.realpath(link) == os.path.realpath(path)), path
+    )
+
+
+def serial_ports() -> Iterator[Found]:
+    try:
+        from serial.tools.list_ports import comports
+    except ImportError:
+        raise MissingToolError("pyserial", "python3-serial") from None
+    for port in sorted(comports()):
+        name = port.description if port.description != "n/a" else port.name
+        uri = DeviceUri("serial", stable_path(port.device).lstrip("/"), {"baud": "9600"})
+        yield Found(uri, f"{name} (serial port)", likely=port.vid == WOOSIM_VENDOR)
+
+
+def bluetooth_printers() -> Iterator[Found]:
+    """The devices that BlueZ knows. With no adapter, bluetoothctl would wait for one."""
+    if glob.glob("/sys/class/bluetooth/*"):
+        with contextlib.suppress(OSError, subprocess.TimeoutExpired):
+            listing = subprocess.run(["bluetoothctl", "devices"], capture_output=True, timeout=3, check=False).stdout
+            yield from bluetooth_devices(listing.decode(errors="replace"))
+
+
+def bluetooth_devices(listing: str) -> Iterator[Found]:
+    for address, name in re.findall(r"^Device ([0-9A-F:]{17}) (.*)$", listing, re.MULTILINE):
+        if LOOKS_THERMAL.search(name) or "print" in name.lower():
+            yield Found(DeviceUri("bluetooth", address), f"{name} (Bluetooth)", guess_model("", name), likely=True)
+
+
+def discover() -> list[Found]:
+    """Everything, the likely printers first."""
+    found: list[Found] = []
+    for source in (usb_printers, bluetooth_printers, serial_ports):
+        with contextlib.suppress(MissingToolError):  # `tillroll doctor` names what is missing
+            found += source()
+    return sorted(found, key=lambda device: not device.likely)

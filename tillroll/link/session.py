@@ -1,0 +1,323 @@
+"""One job's delivery, as a state machine with no I/O and no clock of its own.
+
+A job is a row of parts: pages, cuts and drawer pulses. A part is kept until the printer has answered
+an in-order status request sent after it, and the next part waits for that. After a fault the
+unconfirmed part is sent again, except for a drawer pulse.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from enum import Enum
+from typing import NamedTuple
+
+from tillroll.link.handshake import DEAF, PAD_BYTES, READY, Handshake
+from tillroll.link.listener import BURST, Listener
+from tillroll.link.script import CUT, NOTHING_DONE, PAGE, Progress, Script, Step
+from tillroll.models import Model
+from tillroll.models.status import FAULTS, OFFLINE, Conditions
+
+RESERVE_BYTES = 256  # of the printer's buffer, for status requests and for ending a cancelled job
+MOST_REQUESTS = 4  # unanswered at one time
+POLL_SECONDS = 0.4
+PATIENCE_SECONDS = 10.0
+# With no real-time request, a long pause is the only sign that someone has changed the roll.
+BLIND_PATIENCE_SECONDS = 1.0
+SLOWEST_DOTS_PER_SECOND = 120
+SLOWEST_BYTES_PER_SECOND = 960  # a network or USB adapter may hide a 9600-baud line
+QUERIES = ("status", "realtime_status")
+
+
+class Outcome(Enum):
+    CONFIRMED = "the printer confirmed the job"
+    UNCONFIRMED = "the job was sent, but the printer does not confirm delivery"
+    EMPTY = "there was nothing to print"
+    CANCELLED = "the job was cancelled"
+    CUT_SHORT = "the job's data ended early, so only its beginning was printed"
+    HELD = "a fault interrupted a page, and printing it again could make a duplicate"
+    GAVE_UP = "the printer is not ready"
+
+
+class Policy(NamedTuple):
+    raw: bool = False
+    reprint: bool = True
+    status: str = "auto"  # "required" waits for a printer that does not answer; "off" never asks
+    buffer_bytes: int = 4096
+    tear_off: bytes = b""  # ends an interrupted page
+    ending: bytes = b""  # a whole job's last page ends with this
+    give_up_seconds: float | None = None
+
+
+class Line(NamedTuple):
+    flow_control: bool = True
+    bytes_per_second: float = 0.0
+
+
+class Session:
+    def __init__(self, model: Model | None, policy: Policy, done: Progress = NOTHING_DONE) -> None:
+        """`done` is what an earlier run of the same job achieved. With no model, bytes pass unread."""
+        self.policy = policy
+        self.script = Script(model.language if model else None, raw=policy.raw, done=done)
+        self.outcome: Outcome | None = None
+        self.progress = done
+        self.reprints = 0
+        self.done_bytes = 0
+        self.battery: tuple[float, int] | None = None
+        self.unasked = bytearray()  # from the printer, for whoever wrote the job
+        self.linked = self.cancelling = False
+        self._model = model
+        self._listener = Listener(model) if model and model.status and policy.status != "off" else None
+        self._must_answer = policy.status == "required"
+        self._handshake: Handshake | None = None
+        self._line = Line()
+        self._confirming = False
+        self._part: list[Step] = []
+        self._requests: deque[tuple[int, int]] = deque()  # the bytes and dots that each unanswered one covers
+        self._timeouts = 0
+        self._loose_bytes = self._loose_dots = 0  # sent since the last request
+        self._active_at = self._polled_at = self._due_since = 0.0
+        self._stuck_since: float | None = None
+        self._silent = self._may_be_in_command = self._uncut = self._torn = self._cut_short = False
+
+    # What the caller tells it
+
+    def end_of_job(self) -> None:
+        script = self.script
+        script.end()
+        has_pages = self._uncut or self.progress.pages or any(step.opens == PAGE for step in script.steps)
+        if not script.raw and (
+            script.ends_in_a_command or (has_pages and not script.tail.endswith(self.policy.ending))
+        ):
+            self._cut_short = True
+            script.append(self._reset())
+        if not script.total_bytes:
+            self.outcome = Outcome.EMPTY
+
+    def cancel(self) -> None:
+        self.cancelling = True
+
+    def link_up(self, now: float, line: Line) -> None:
+        self.linked, self._line, self._active_at = True, line, now
+        self._shake_hands(now)
+
+    def link_down(self, now: float) -> None:
+        self.linked, self._handshake = False, None
+        self._may_be_in_command |= bool(self._part)
+        self._interrupt()
+
+    def received(self, data: bytes, now: float) -> None:
+        if self._handshake:
+            self._handshake.hear(data, now)
+            return
+        acks, others = (
+            self._listener.hear(data, now, len(self._requests)) if self._listener and self._confirming else (0, data)
+        )
+        self.unasked += others
+        if self.faults:
+            self._interrupt()
+            self._shake_hands(now, keep_status=True)
+            return
+        for _ in range(acks):
+            self._requests.popleft()
+            self._active_at = self._due_since = now
+
+    # What it tells the caller
+
+    @property
+    def conditions(self) -> Conditions | None:
+        """What is known of the printer. OFFLINE stands only where nothing names the cause."""
+        if self._silent:
+            return frozenset({OFFLINE})
+        known = self._listener.conditions if self._listener else None
+        return known - {OFFLINE} if known and len(known & FAULTS) > 1 else known
+
+    @property
+    def faults(self) -> Conditions:
+        return (self.conditions or frozenset()) & FAULTS
+
+    @property
+    def two_way(self) -> bool:
+        return self._confirming if self.sending else self._listener is not None
+
+    @property
+    def sending(self) -> bool:
+        return self.linked and not self._handshake
+
+    def next_bytes(self, now: float, *, flushed: bool = True) -> bytes:
+        """Whole commands to send now, if any. `flushed` says that all earlier ones have left this machine."""
+        if self.outcome:
+            return b""
+        if self.cancelling:
+            return self._stop(Outcome.CANCELLED)
+        if self._torn and not self._may_reprint():
+            return self._stop(Outcome.HELD)
+        if self.sending:
+            self._stuck_since = None
+            return self._send(now, flushed)
+        self._stuck_since = now if self._stuck_since is None else self._stuck_since
+        limit = self.policy.give_up_seconds
+        if limit is not None and now - self._stuck_since >= limit and (self.faults or not self.linked):
+            return self._stop(Outcome.GAVE_UP)
+        if self.script.ended and self.faults and all(step.name in QUERIES for step in self.script.steps):
+            self.outcome = Outcome.CONFIRMED  # the job only asked for the status, and has it
+        return self._prepare(now) if self._handshake and not self.outcome else b""
+
+    # Before data
+
+    def _shake_hands(self, now: float, *, keep_status: bool = False) -> None:
+        if self._listener and self._model:
+            known = self._listener.conditions
+            byte_seconds = 1 / self._line.bytes_per_second if self._line.bytes_per_second else 0.0
+            self._handshake = Handshake(
+                self._model,
+                self._listener,
+                now,
+                pad=self._may_be_in_command,
+                must_answer=self._must_answer,
+                byte_seconds=byte_seconds,
+            )
+            self._listener.conditions = known if keep_status else None
+
+    def _prepare(self, now: float) -> bytes:
+        assert self._handshake
+        shake = self._handshake
+        data = shake.next_bytes(now)
+        self._silent = shake.is_silent(now)
+        self._must_answer |= bool(self.faults)
+        if shake.state in (READY, DEAF):
+            self._handshake, self._confirming, self._silent = None, shake.state == READY, False
+            self._must_answer |= self._confirming
+            self._may_be_in_command &= not self._confirming
+            self.battery = shake.battery or self.battery
+            self._active_at = now
+        return data
+
+    # Data
+
+    def _send(self, now: float, flushed: bool) -> bytes:
+        if self._torn or self._may_be_in_command:
+            return self._clear_the_way()
+        script, out = self.script, b""
+        while script.steps and len(out) < RESERVE_BYTES:
+            step = script.steps[0]
+            if step.opens and self._part:
+                break
+            if step.may_precede and self._paces:
+                if self._loose_bytes >= self.policy.buffer_bytes // MOST_REQUESTS or self._is_full(step):
+                    out += self._request(now)
+                if self._is_full(step):
+                    break
+            out += self._take(now)
+        if out:
+            return out
+        part_is_sent = bool(script.steps[0].opens) if script.steps else script.ended
+        return (self._close_part(now, flushed) if part_is_sent else b"") or self._watch(now)
+
+    @property
+    def _paces(self) -> bool:
+        """A raw job goes out unbroken wherever the link can hold it back."""
+        return self._confirming and not (self.script.raw and self._line.flow_control)
+
+    def _is_full(self, step: Step) -> bool:
+        unanswered = self._loose_bytes + sum(size for size, _ in self._requests)
+        overflows = unanswered + len(step.data) > self.policy.buffer_bytes - RESERVE_BYTES
+        return len(self._requests) >= MOST_REQUESTS or (unanswered > 0 and overflows)
+
+    def _take(self, now: float) -> bytes:
+        step = self.script.take()
+        self._part.append(step)
+        self._loose_bytes += len(step.data)
+        self._loose_dots += step.dots
+        self._active_at = now
+        self._uncut |= bool(step.dots)
+        self.done_bytes += len(step.data)
+        if step.name == "pulse":
+            self.progress = self.progress._replace(pulses=self.progress.pulses + 1)
+        if self._listener:
+            self._listener.job_asked(step.name)
+        return step.data
+
+    def _request(self, now: float) -> bytes:
+        assert self._model
+        if not self._loose_bytes:
+            return b""
+        self._due_since = self._due_since if self._requests else now
+        self._requests.append((self._loose_bytes, self._loose_dots))
+        self._loose_bytes = self._loose_dots = 0
+        self._active_at = now
+        return self._model.language.barrier * BURST
+
+    def _close_part(self, now: float, flushed: bool) -> bytes:
+        script = self.script
+        if script.raw and script.ends_in_a_command:
+            self._confirming = False  # a request would become that command's data
+        if self._confirming and (self._loose_bytes or self._requests):
+            return self._request(now)
+        if self._confirming or flushed:
+            kind = self._part[0].opens if self._part else None
+            self.progress = self.progress._replace(pages=self.progress.pages + (kind == PAGE))
+            self._uncut &= kind != CUT
+            self._part, self._loose_bytes, self._loose_dots = [], 0, 0
+            if not script.steps:
+                done = Outcome.CONFIRMED if self._confirming else Outcome.UNCONFIRMED
+                self.outcome = Outcome.CUT_SHORT if self._cut_short else done
+        return b""
+
+    def _watch(self, now: float) -> bytes:
+        """While an answer is overdue, ask what is wrong; and in the end take the part as lost."""
+        if not (self._requests and self._listener and self._model):
+            return b""
+        size, dots = self._requests[0]
+        patience = PATIENCE_SECONDS if self._model.language.poll else BLIND_PATIENCE_SECONDS
+        patience += size / (self._line.bytes_per_second or SLOWEST_BYTES_PER_SECOND) + dots / SLOWEST_DOTS_PER_SECOND
+        # It doubles after each time-out, or a printer slower than we allow for would reprint for ever.
+        if now - self._due_since > patience * 2**self._timeouts:
+            self._timeouts += 1
+            if self._part[-1].name == "opaque" and now - self._listener.heard_at < 2:
+                self._confirming, self._requests = False, deque()  # the job itself may have muted the printer
+            else:
+                self._may_be_in_command = True
+                self._interrupt()
+                self._shake_hands(now)
+        elif now - max(self._active_at, self._polled_at) > POLL_SECONDS and (poll := self._model.language.poll):
+            self._polled_at = now
+            self._listener.polled()
+            return poll
+        return b""
+
+    # After a fault
+
+    def _interrupt(self) -> None:
+        part, self._part = self._part, []
+        self._requests.clear()
+        self._loose_bytes = self._loose_dots = 0
+        if not part:
+            return
+        self.done_bytes -= sum(len(step.data) for step in part)
+        again = [step for step in part if step.name != "pulse"]
+        if again:
+            again[0] = again[0]._replace(opens=part[0].opens)
+        self.script.put_back(again)
+        self._torn |= part[0].opens == PAGE and any(step.name not in QUERIES for step in again)
+
+    def _may_reprint(self) -> bool:
+        # A pulse or a flash download may hide among commands that we cannot tell apart.
+        opaque = b"".join(step.data for step in self.script.steps if step.name in ("opaque", "download"))
+        return self.policy.reprint and not any(mark in opaque for mark in (b"\x1bp", b"\x10\x14", b"\x1bY"))
+
+    def _clear_the_way(self) -> bytes:
+        data = bytes(PAD_BYTES if self._may_be_in_command and self._model else 0) + (
+            self._reset() if self._torn else b""
+        )
+        self.reprints += self._torn
+        self._loose_bytes += len(data)
+        self._torn = self._may_be_in_command = False
+        return data
+
+    def _reset(self) -> bytes:
+        return (self._model.language.start if self._model else b"") + self.policy.tear_off
+
+    def _stop(self, outcome: Outcome) -> bytes:
+        self.outcome = outcome
+        at_boundary = not self._may_be_in_command and not (self._part and self._part[-1].name == "opaque")
+        return self._reset() if self.linked and at_boundary and (self._uncut or self._part) else b""
