@@ -1,36 +1,138 @@
-"""The backend: carries a job's bytes to the printer."""
+"""The backend: carries a job to the printer, and calls it complete only when the printer has it all."""
 
 from __future__ import annotations
 
 import os
+import select
+import signal
 import sys
-import time
+from typing import BinaryIO
 
-from tillroll.cups.invocation import Invocation
-from tillroll.cups.log import say
-from tillroll.errors import LinkError, TillrollError
-from tillroll.link.connect import connect
-from tillroll.link.uri import parse_uri
+from tillroll.cups.channels import Channels
+from tillroll.cups.devices import open_link, policy_for
+from tillroll.cups.invocation import STREAM_TYPE, Invocation
+from tillroll.cups.journal import Journal
+from tillroll.cups.log import say, warn
+from tillroll.cups.reporter import Reporter, sentence
+from tillroll.errors import OptionError, TillrollError
+from tillroll.job.settings import Settings, resolve
+from tillroll.link.courier import Courier
+from tillroll.link.session import Outcome, Policy, Session
+from tillroll.link.uri import DeviceUri, parse_uri
+from tillroll.models import find
 
-OK, FAILED, RETRY = 0, 1, 6
+# From cups/backend.h. FAILED moves a class's job on; anywhere else it could stop the queue, so we hold instead.
+OK, FAILED, HOLD, CANCEL = 0, 1, 3, 5
+CLASS_PATIENCE_SECONDS = 3.0
+READ_AHEAD_BYTES = 1 << 16
+
+
+class _Interrupted(BaseException):
+    pass
 
 
 def main() -> int:
     if len(sys.argv) == 1:
-        print('direct tillroll "Unknown" "Thermal receipt printer (Tillroll)"')
+        from tillroll.cups.listing import device_lines
+        from tillroll.link.discovery import discover
+
+        print("\n".join(device_lines(discover())))
         return OK
+    channels = Channels()
     try:
         call = Invocation.from_arguments(sys.argv)
-        link = connect(parse_uri(os.environ.get("DEVICE_URI", sys.argv[0])))
-        for _ in range(int(call.copies) if call.path else 1):
-            with call.open() as file:
-                while data := os.read(file.fileno(), 4096):
-                    while data:
-                        data = data[link.write(data, 1.0) :]
-        while link.pending():
-            time.sleep(0.01)
-        link.close()
-    except TillrollError as error:
+    except OptionError as error:
         say("ERROR", error)
-        return RETRY if isinstance(error, LinkError) else FAILED
-    return OK
+        return FAILED
+    try:
+        return _Job(call, channels).run()
+    except (TillrollError, OSError) as error:
+        say("ERROR", error)
+        return FAILED if "CLASS" in os.environ else HOLD
+
+
+def _settings(call: Invocation, uri: DeviceUri) -> Settings | None:
+    name = call.ppd.model_name or uri.parameters.get("model")
+    if name is None:
+        return None
+    try:
+        settings = resolve(find(name), call.options)
+    except OptionError:  # the filter reports it, and a raw job needs no options
+        settings = resolve(find(name), call.ppd.defaults)
+    return settings._replace(warn=warn)
+
+
+def _policy(uri: DeviceUri, settings: Settings | None) -> Policy:
+    final_type = os.environ.get("FINAL_CONTENT_TYPE", "")
+    policy = policy_for(uri, settings, raw=final_type not in ("", STREAM_TYPE))
+    # The scheduler does not count a killed filter as an error, so look for the end that a whole job has.
+    if final_type == STREAM_TYPE and settings and not settings.on_labels and settings.chosen["Trim"] != "None":
+        policy = policy._replace(ending=policy.tear_off)
+    return policy._replace(give_up_seconds=CLASS_PATIENCE_SECONDS if "CLASS" in os.environ else None)
+
+
+class _Job:
+    def __init__(self, call: Invocation, channels: Channels) -> None:
+        uri = parse_uri(os.environ.get("DEVICE_URI", sys.argv[0]))
+        settings = _settings(call, uri)
+        self._model = settings.model if settings else None
+        self._channels, self._reporter = channels, Reporter()
+        self._input: BinaryIO = call.open()
+        self._copies_left = int(call.copies) if call.path and call.copies.isdecimal() else 1
+        self._counts_pages = call.path is not None
+        self._journal = Journal(call.job_id, call.options.get("job-uuid", ""))
+        self._session = Session(self._model, _policy(uri, settings), self._journal.take())
+        self._courier = Courier(self._session, lambda: open_link(uri, settings))
+
+    def run(self) -> int:
+        signal.signal(signal.SIGTERM, self._on_sigterm)
+        try:
+            outcome = self._courier.run(self._tend)
+        except _Interrupted:
+            outcome = Outcome.CANCELLED
+        progress = self._session.progress
+        if outcome in (Outcome.HELD, Outcome.GAVE_UP):
+            self._journal.keep(progress)
+        elif outcome is Outcome.CANCELLED:
+            self._journal.keep(progress._replace(pages=0))  # whoever restarts a job wants all of it
+        if outcome is Outcome.HELD:
+            say(
+                "ERROR",
+                f"The job is held at page {progress.pages + 1}: {outcome.value}. Release it to go on from there.",
+            )
+        elif outcome is Outcome.GAVE_UP:
+            say("INFO", f"{sentence(self._courier.obstacle or outcome.value)}; trying the next printer of the class")
+        else:
+            say(
+                {Outcome.CUT_SHORT: "ERROR", Outcome.UNCONFIRMED: "WARNING"}.get(outcome, "INFO"),
+                sentence(outcome.value),
+            )
+        return {Outcome.HELD: HOLD, Outcome.GAVE_UP: FAILED, Outcome.CUT_SHORT: CANCEL}.get(outcome, OK)
+
+    def _on_sigterm(self, *unused: object) -> None:
+        self._session.cancel()
+        if self._courier.connecting:
+            raise _Interrupted
+
+    def _input_waits(self) -> bool:
+        return not self._session.script.ended and bool(select.select([self._input], [], [], 0)[0])
+
+    def _tend(self) -> None:
+        script = self._session.script
+        if script.waiting_bytes < READ_AHEAD_BYTES and not self._session.cancelling and self._input_waits():
+            if data := os.read(self._input.fileno(), READ_AHEAD_BYTES):
+                script.feed(data)
+            else:
+                self._end_of_copy()
+        self._reporter.update(self._courier)
+        device_id = self._model.device_id if self._model else ""
+        self._channels.serve(self._courier, device_id, input_waits=self._input_waits())
+
+    def _end_of_copy(self) -> None:
+        self._copies_left -= 1
+        if self._counts_pages:
+            say("PAGE", "1 1")
+        if self._copies_left > 0:
+            os.lseek(self._input.fileno(), 0, os.SEEK_SET)
+        else:
+            self._session.end_of_job()

@@ -6,7 +6,7 @@ import sys
 
 from tillroll import __version__
 from tillroll.cups.log import say
-from tillroll.cups.ppd import device_id, nickname, ppd_text
+from tillroll.cups.ppd import nickname, ppd_text
 from tillroll.errors import TillrollError
 from tillroll.models import MODELS, Model, find
 
@@ -20,7 +20,7 @@ def main() -> int:
         case ["list"]:
             for model in MODELS.values():
                 described = f"{nickname(model)}, Tillroll {__version__}"
-                print(f'"{ppd_name(model)}" en "{model.maker}" "{described}" "{device_id(model)}"')
+                print(f'"{ppd_name(model)}" en "{model.maker}" "{described}" "{model.device_id}"')
             return 0
         case ["cat", name]:
             try:

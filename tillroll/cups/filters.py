@@ -13,13 +13,12 @@ from tillroll.cups.log import say, warn
 from tillroll.errors import TillrollError
 from tillroll.imaging.raster import Raster
 from tillroll.job import documents
-from tillroll.job.body import Body
-from tillroll.job.settings import Settings, resolve
+from tillroll.job.settings import resolve
 from tillroll.job.standard import Standard
 from tillroll.job.writer import Writer
 
 RASTER_TYPES = ("application/vnd.cups-raster", "image/pwg-raster")
-Reader = Callable[[BinaryIO, Settings], tuple[Settings, Iterable[Body]]]
+Reader = Callable[[BinaryIO, Writer], Iterable[bytes]]
 
 
 class _Cancelled(BaseException):
@@ -61,9 +60,8 @@ def run(read: Reader) -> int:
         try:
             call = Invocation.from_arguments(sys.argv)
             settings = resolve(call.ppd.model, call.options | {"copies": call.copies}, warn)
-            settings, bodies = read(call.open(), settings)
             writer = Writer(settings, _count_page)
-            for piece in writer.job(bodies):
+            for piece in read(call.open(), writer):
                 output.write(piece)
         finally:
             signal.signal(signal.SIGTERM, signal.SIG_IGN)
@@ -82,14 +80,15 @@ def run(read: Reader) -> int:
     return status
 
 
-def _read_raster(file: BinaryIO, settings: Settings) -> tuple[Settings, Iterable[Body]]:
-    pages = Raster(file)
+def _read_raster(file: BinaryIO, writer: Writer) -> Iterable[bytes]:
+    pages, settings = Raster(file), writer.settings
     if file is sys.stdin.buffer and os.environ.get("CONTENT_TYPE", RASTER_TYPES[0]) not in RASTER_TYPES:
         # The filters before this one have applied the standard options, and any copies left to make are in the header.
         settings = settings._replace(standard=Standard(settings.standard.size_mm, copies=max(1, pages.first.copies)))
     elif settings.standard.copies == 1:
         settings = settings._replace(standard=settings.standard._replace(copies=max(1, pages.first.copies)))
-    return settings, documents.raster_bodies(pages, settings)
+    writer.settings = settings
+    return writer.job(documents.raster_bodies(pages, settings))
 
 
 def raster() -> int:
@@ -97,8 +96,16 @@ def raster() -> int:
 
 
 def pdf() -> int:
-    return run(lambda file, settings: (settings, documents.pdf_bodies(file, settings)))
+    return run(lambda file, writer: writer.job(documents.pdf_bodies(file, writer.settings)))
 
 
 def image() -> int:
-    return run(lambda file, settings: (settings, documents.image_bodies(file, settings)))
+    return run(lambda file, writer: writer.job(documents.image_bodies(file, writer.settings)))
+
+
+def command() -> int:
+    from tillroll.job.actions import command_file_stream
+
+    return run(
+        lambda file, writer: [command_file_stream(file.read(1 << 16).decode("utf-8-sig", "replace"), writer.settings)]
+    )

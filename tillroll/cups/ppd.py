@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from tillroll import __version__
 from tillroll.cups.invocation import MODEL_KEYWORD, STREAM_TYPE
 from tillroll.imaging.page import MAX_PAGE_MM
+from tillroll.job.actions import commands_for
 from tillroll.job.options import INSTALLABLE, PER_JOB, Option
 from tillroll.job.standard import DEFAULT_LENGTH_MM
 from tillroll.models import Model
@@ -30,15 +31,12 @@ FILTERS = {
     "rastertotillroll": ("application/vnd.cups-raster", "image/pwg-raster"),
     "pdftotillroll": ("application/pdf",),
     "imagetotillroll": ("image/png", "image/jpeg", "image/gif", "image/x-bitmap", "image/tiff"),
+    "commandtotillroll": ("application/vnd.cups-command",),
 }
 
 
 def nickname(model: Model) -> str:
     return f"{model.maker} {model.label.replace('(', ' ').rstrip(')')}"
-
-
-def device_id(model: Model) -> str:
-    return f"MFG:{model.maker};MDL:{model.label};"
 
 
 def _points(mm: float) -> str:
@@ -106,11 +104,12 @@ def _lines(model: Model) -> Iterator[str]:
     yield from ("*LanguageVersion: English", "*LanguageEncoding: ISOLatin1", '*PCFileName: "TILLROLL.PPD"')
     yield from (f'*Manufacturer: "{model.maker}"', f'*Product: "({model.label})"')
     yield from (f'*ModelName: "{nickname(model)}"', f'*ShortNickName: "{nickname(model)}"')
-    yield from (f'*NickName: "{nickname(model)}, Tillroll {__version__}"', f'*1284DeviceID: "{device_id(model)}"')
+    yield from (f'*NickName: "{nickname(model)}, Tillroll {__version__}"', f'*1284DeviceID: "{model.device_id}"')
     yield from ('*PSVersion: "(3010.000) 0"', '*LanguageLevel: "3"', "*ColorDevice: False", "*DefaultColorSpace: Gray")
     yield from ("*FileSystem: False", '*Throughput: "10"', "*LandscapeOrientation: Plus90", "*TTRasterizer: Type42")
     yield from ("*cupsVersion: 2.2", "*cupsManualCopies: True", "*cupsSNMPSupplies: False")
     yield f'{MODEL_KEYWORD} "{model.name}"'
+    yield f'*cupsCommands: "{" ".join(commands_for(model))}"'
     for program, types in FILTERS.items():
         yield from (f'*cupsFilter2: "{source} {STREAM_TYPE} 0 {program}"' for source in types)
     if installable := list(_options(INSTALLABLE, model)):

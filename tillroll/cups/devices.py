@@ -1,0 +1,30 @@
+"""Joins a device URI and a job's settings into a link and a delivery policy."""
+
+from __future__ import annotations
+
+from tillroll.job.settings import Settings
+from tillroll.job.writer import tear_off
+from tillroll.link.connect import connect
+from tillroll.link.session import Policy
+from tillroll.link.transport import Transport
+from tillroll.link.uri import DeviceUri
+
+
+def open_link(uri: DeviceUri, settings: Settings | None) -> Transport:
+    if uri.kind != "virtual":
+        return connect(uri)
+    if settings is None:
+        raise uri.wrong("a virtual printer needs model=")
+    from tillroll.emulator.virtual import VirtualTransport
+
+    return VirtualTransport(uri.path, settings.model, settings.warn)
+
+
+def policy_for(uri: DeviceUri, settings: Settings | None, *, raw: bool) -> Policy:
+    return Policy(
+        raw=raw,
+        reprint=not settings or settings.chosen["OnFault"] == "Reprint",
+        status=uri.choice("status", "auto", "required", "off"),
+        buffer_bytes=uri.number("buffer", 4096, range(1024, 1_048_577)),
+        tear_off=tear_off(settings) if settings else b"",
+    )

@@ -1,0 +1,101 @@
+"""The scheduler's queues and jobs, through pycups."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from tillroll.cups.invocation import QueuePpd
+from tillroll.errors import MissingToolError, QueueError
+
+RAW, COMMANDS = "application/vnd.cups-raw", "application/vnd.cups-command"
+JOB_STATES = ("pending", "held", "processing", "stopped", "cancelled", "aborted", "completed")
+STOPPED = 5
+
+
+class Job(NamedTuple):
+    state: str
+    message: str
+    pages: int
+
+
+@contextmanager
+def scheduler() -> Iterator[Any]:
+    """A pycups connection, whose errors become QueueErrors."""
+    try:
+        import cups
+    except ImportError:
+        raise MissingToolError("pycups", "python3-cups, or tillroll[cups] with pip") from None
+    try:
+        if server := os.environ.get("CUPS_SERVER"):
+            cups.setServer(server)
+        connection = cups.Connection()
+    except RuntimeError:
+        raise QueueError("cannot reach the CUPS scheduler; start it with `sudo systemctl start cups`") from None
+    try:
+        yield connection
+    except (cups.IPPError, cups.HTTPError) as error:
+        if error.args[0] in (cups.IPP_FORBIDDEN, cups.IPP_NOT_AUTHORIZED, cups.HTTP_FORBIDDEN, cups.HTTP_UNAUTHORIZED):
+            raise QueueError("CUPS refused: use sudo, or join the group lpadmin") from None
+        raise QueueError(f"CUPS refused: {error.args[-1]}") from None
+
+
+class Queue:
+    def __init__(self, name: str) -> None:
+        with scheduler() as connection:
+            names = {known.lower(): known for known in connection.getPrinters()}
+        if name.lower() not in names:
+            raise QueueError(f"there is no queue {name!r}; the queues are: {', '.join(names.values()) or 'none'}")
+        self.name = names[name.lower()]
+
+    def attributes(self) -> dict[str, Any]:
+        with scheduler() as connection:
+            return dict(connection.getPrinterAttributes(self.name))
+
+    def ppd_text(self) -> str:
+        """Empty for a queue with no PPD."""
+        with tempfile.TemporaryDirectory() as folder, scheduler() as connection:
+            status, _, path = connection.getPPD3(self.name, 0, os.path.join(folder, "queue.ppd"))
+            if status != 200:
+                return ""
+            with open(path, encoding="latin-1") as file:
+                return file.read()
+
+    def ppd(self) -> QueuePpd:
+        return QueuePpd.parse(self.ppd_text())
+
+    def submit(self, data: bytes, title: str, options: Mapping[str, str] | None = None, kind: str | None = None) -> int:
+        with tempfile.NamedTemporaryFile() as file, scheduler() as connection:
+            file.write(data)
+            file.flush()
+            return int(
+                connection.printFile(
+                    self.name, file.name, title, {**(options or {}), **({"document-format": kind} if kind else {})}
+                )
+            )
+
+    def wait(
+        self, number: int, on_change: Callable[[Job], None] = lambda job: None, seconds: float | None = None
+    ) -> Job:
+        """Follow a job until it comes to rest, or the time is up."""
+        began, last = time.monotonic(), None
+        with scheduler() as connection:
+            while True:
+                facts = connection.getJobAttributes(number)
+                state = JOB_STATES[facts["job-state"] - 3]
+                job = Job(state, facts.get("job-printer-state-message", ""), facts.get("job-impressions-completed", 0))
+                if job != last:
+                    on_change(last := job)
+                if state not in ("pending", "processing") or (
+                    seconds is not None and time.monotonic() - began > seconds
+                ):
+                    return job
+                time.sleep(0.05)
+
+    def cancel(self, number: int) -> None:
+        with scheduler() as connection:
+            connection.cancelJob(number)

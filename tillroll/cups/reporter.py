@@ -1,0 +1,55 @@
+"""Tells the scheduler what the session knows, whenever that changes."""
+
+from __future__ import annotations
+
+from tillroll.cups.log import say
+from tillroll.link.courier import Courier
+from tillroll.models import status
+
+CONNECTING = "connecting-to-device"
+REASONS = {
+    status.PAPER_OUT: "media-empty",
+    status.PAPER_LOW: "media-low",
+    status.COVER_OPEN: "cover-open",
+    status.CUTTER_JAM: "cutter-jam",
+    status.HEAD_ERROR: "other-error",
+    status.OFFLINE: "offline-report",
+}
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+class Reporter:
+    def __init__(self) -> None:
+        self._reasons: dict[str, bool] = {}  # a reason is absent until we know, since an earlier job may have set it
+        self._message = ""
+        self._battery: tuple[float, int] | None = None
+        self._reprints = 0
+
+    def update(self, courier: Courier) -> None:
+        session = courier.session
+        conditions = session.conditions
+        wanted = {CONNECTING: not session.linked and not session.outcome}
+        if courier.trouble:
+            wanted[REASONS[status.OFFLINE]] = True
+        elif conditions is not None or session.sending:
+            wanted |= {reason: name in (conditions or ()) for name, reason in REASONS.items()}
+        for sign, on in (("+", True), ("-", False)):
+            if changed := [reason for reason in wanted if wanted[reason] is on and self._reasons.get(reason) is not on]:
+                say("STATE", sign + ",".join(changed))
+        self._reasons |= wanted
+        if session.battery and session.battery != self._battery:
+            self._battery = session.battery
+            say("ATTR", "marker-names=Battery marker-types=other marker-colors=none")
+            say("ATTR", f"marker-low-levels=10 marker-high-levels=100 marker-levels={session.battery[1]}")
+        if session.reprints > self._reprints:
+            self._reprints = session.reprints
+            say("WARNING", f"Page {session.progress.pages + 1} was interrupted, and is being printed again")
+        message = (
+            f"{sentence(courier.obstacle)}; the job is waiting" if courier.obstacle else "Printing" * session.sending
+        )
+        if message and message != self._message:
+            self._message = message
+            say("INFO", message)

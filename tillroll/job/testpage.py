@@ -1,0 +1,83 @@
+"""The test page, on which a wrong head width or graphics command is plain to see."""
+
+from __future__ import annotations
+
+import textwrap
+
+from PIL import Image, ImageChops, ImageDraw
+
+from tillroll import __version__
+from tillroll.imaging import symbols
+from tillroll.imaging.glyphs import draw_line, draw_run
+from tillroll.imaging.halftone import halftone
+from tillroll.imaging.page import Page
+from tillroll.job.body import encode_page, encode_strip
+from tillroll.job.settings import Settings
+from tillroll.job.writer import Writer, tear_off
+from tillroll.models import DOTS_PER_MM
+
+BARCODE = b"4821"
+SHOWN = ("MediaType", "Halftone", "Darkness", "Feed")
+
+
+def _ruler(dots: int) -> Image.Image:
+    mask = Image.new("1", (dots, 72))
+    draw = ImageDraw.Draw(mask)
+    draw.rectangle((0, 0, dots - 1, 1), 255)
+    for x in (0, dots - 4):
+        draw.rectangle((x, 0, x + 3, 71), 255)
+    for mm in range(1, dots // DOTS_PER_MM):
+        x = mm * DOTS_PER_MM
+        draw.rectangle((x, 0, x + 1, 12 if mm % 5 else 22 if mm % 10 else 34), 255)
+        if mm % 10 == 0:
+            label = draw_run(str(mm), None, 24)
+            mask.paste(255, (min(x - label.width // 2, dots - label.width - 6), 40), label)
+    return mask
+
+
+def _ramp(settings: Settings) -> Image.Image:
+    size = (settings.model.dots, 64)
+    grey = ImageChops.invert(Image.linear_gradient("L").rotate(90).resize(size))
+    return Image.frombytes("1", size, halftone(grey, "Diffusion", settings.layout.darkness))
+
+
+def _stack(dots: int, *parts: Image.Image | str) -> bytes:
+    """Masks in the middle and wrapped text at the left, each with a little white below."""
+    rows = b""
+    for part in parts:
+        lines = (
+            [draw_line(line, 12, 24) for line in textwrap.wrap(part, dots // 12)] if isinstance(part, str) else [part]
+        )
+        for mask in lines:
+            left = 0 if isinstance(part, str) else (dots - mask.width) // 2
+            rows += mask.crop((-left, 0, dots - left, mask.height + (4 if isinstance(part, str) else 16))).tobytes()
+    return rows
+
+
+def self_test_stream(settings: Settings) -> bytes:
+    model = settings.model
+    graphics = settings.chosen["Graphics"].replace("Auto", f"Auto ({model.graphics})")
+    rows = _stack(
+        model.dots,
+        draw_line("Tillroll", 20, 40, True),
+        _ruler(model.dots),
+        f"The ruler is {model.dots // DOTS_PER_MM} mm, with a thick bar at each end.",
+        _ramp(settings),
+        symbols.bars("code128", BARCODE, 3, 3, 72),
+        *(f"Version: {__version__}", f"Model: {model.name}", f"HeadWidth: {model.dots}", f"Graphics: {graphics}"),
+        *(f"{name}: {settings.chosen[name]}" for name in SHOWN),
+        f"Cutter: {model.cutter}",
+        f"CashDrawer: {model.drawer}",
+    )
+    page = Page([rows], len(rows) * 8 // model.dots)
+    return b"".join(
+        Writer(settings._replace(chosen={**settings.chosen, "Drawer": "None"})).job([encode_page(page, settings)])
+    )
+
+
+def graphics_strip_stream(settings: Settings, mode: str) -> bytes:
+    """A strip sent with one graphics command, under its name in the printer's own font, which prints regardless."""
+    model = settings.model
+    trial = settings._replace(chosen={**settings.chosen, "Graphics": mode})
+    picture = b"".join(encode_strip(_stack(model.dots, _ruler(model.dots), _ramp(settings)), trial))
+    return model.language.start + f"Graphics={mode}\n".encode() + picture + tear_off(settings)
