@@ -17,6 +17,13 @@ COMMANDS = {
     "convert": ("documents", "turn a document into the printer's bytes"),
     "preview": ("documents", "draw a document as it would print"),
     "decode": ("decode", "list or draw a stream of printer commands"),
+    "print": ("sending", "print a document through a queue or straight to a device"),
+    "cut": ("sending", "feed past the blade and cut"),
+    "drawer": ("sending", "open the cash drawer"),
+    "feed": ("sending", "feed the paper"),
+    "mark": ("sending", "feed to the next black mark, or set the offset from it"),
+    "discover": ("status", "list the printers and ports at hand"),
+    "status": ("status", "show paper, cover, cutter, mark and battery"),
     "emulate": ("emulate", "run a virtual printer on a pty or a loopback port"),
 }
 EXAMPLES = """examples:

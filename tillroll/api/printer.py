@@ -1,0 +1,140 @@
+"""A printer reached directly, with no queue between."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from typing import NamedTuple, TypeVar
+
+from tillroll.cups.devices import open_link, policy_for
+from tillroll.dialects import replies
+from tillroll.errors import LinkError, OptionError
+from tillroll.imaging.fit import Warn
+from tillroll.job.settings import check_names, ignore, resolve
+from tillroll.link.courier import Courier
+from tillroll.link.handshake import DEAF, READY, Handshake
+from tillroll.link.listener import Listener
+from tillroll.link.session import Outcome, Session
+from tillroll.link.transport import Transport
+from tillroll.link.uri import parse_uri
+from tillroll.models import Model, find
+from tillroll.models.status import BATTERY, FAULTS, Conditions
+
+T = TypeVar("T")
+ANSWER_SECONDS = 1.0
+
+
+class Status(NamedTuple):
+    conditions: Conditions | None  # names from tillroll.models.status; None if the printer does not answer
+    battery: tuple[float, int] | None = None  # volts and percent
+    name: str | None = None  # its own
+
+
+class Conversation:
+    """An open link on which requests get answers."""
+
+    def __init__(self, link: Transport) -> None:
+        self.link = link
+
+    def send(self, data: bytes) -> None:
+        while data:
+            wrote = self.link.write(data, 5.0)
+            if not wrote:
+                raise LinkError("the printer takes no data")
+            data = data[wrote:]
+
+    def receive(self, read: Callable[[bytes], T | None], seconds: float = ANSWER_SECONDS) -> T | None:
+        """Collect bytes until `read` makes something of them, or the time is up."""
+        reply, deadline = b"", time.monotonic() + seconds
+        while (left := deadline - time.monotonic()) > 0:
+            if data := self.link.read(min(left, 0.1)):
+                reply += data
+                if (result := read(reply)) is not None:
+                    return result
+        return None
+
+    def ask(self, request: bytes, read: Callable[[bytes], T | None], seconds: float = ANSWER_SECONDS) -> T | None:
+        self.send(request)
+        return self.receive(read, seconds)
+
+    def wake(self, model: Model) -> Status:
+        if model.status is None:
+            return Status(None)
+        listener = Listener(model)
+        byte_seconds = 1 / self.link.bytes_per_second if self.link.bytes_per_second else 0.0
+        shake = Handshake(model, listener, time.monotonic(), pad=False, must_answer=False, byte_seconds=byte_seconds)
+        deadline = time.monotonic() + 15
+        while (
+            shake.state not in (READY, DEAF)
+            and not (listener.conditions or frozenset()) & FAULTS
+            and time.monotonic() < deadline
+        ):
+            self.send(shake.next_bytes(time.monotonic()))
+            if data := self.link.read(0.005):
+                shake.hear(data, time.monotonic())
+        return Status(listener.conditions, shake.battery)
+
+
+class Printer:
+    def __init__(
+        self, uri: str, model: str | None = None, options: Mapping[str, object] | None = None, warn: Warn = ignore
+    ) -> None:
+        self.uri = parse_uri(uri)
+        name = model or self.uri.parameters.get("model")
+        if name is None:
+            raise OptionError("name the printer's model, with -m or with model= in the device URI")
+        check_names(options or {})
+        self.settings = resolve(find(name), options, warn)
+        self.model = self.settings.model
+
+    def send(
+        self,
+        stream: bytes,
+        *,
+        raw: bool = False,
+        wait_seconds: float | None = 30,
+        watch: Callable[[Courier], None] = lambda courier: None,
+    ) -> Outcome:
+        """Deliver a stream as the backend would. A printer that stays unready for `wait_seconds` raises LinkError.
+
+        `raw` is for a stream in which a page may depend on commands before its own `ESC @`.
+        """
+        session = Session(
+            self.model, policy_for(self.uri, self.settings, raw=raw)._replace(give_up_seconds=wait_seconds)
+        )
+        session.script.feed(stream)
+        session.end_of_job()
+        courier = Courier(session, lambda: open_link(self.uri, self.settings))
+        outcome = courier.run(lambda: watch(courier))
+        if outcome in (Outcome.GAVE_UP, Outcome.HELD, Outcome.CUT_SHORT):
+            cause = courier.obstacle if outcome is Outcome.GAVE_UP else outcome.value
+            raise LinkError(f"{cause}; pages confirmed: {session.progress.pages}")
+        return outcome
+
+    @contextmanager
+    def talk(self) -> Iterator[Conversation]:
+        """Open the link and wake the printer, for commands that answer."""
+        with closing(open_link(self.uri, self.settings)) as link:
+            conversation = Conversation(link)
+            conversation.wake(self.model)
+            yield conversation
+
+    def status(self) -> Status:
+        with closing(open_link(self.uri, self.settings)) as link:
+            conversation, commands = Conversation(link), self.model.language.commands
+            status = conversation.wake(self.model)
+            if self.model.can("version"):
+                return status._replace(name=conversation.ask(commands["version"](), _version))
+            if status.conditions is None or not self.model.can("model_id"):
+                return status
+            conversation.receive(lambda reply: None, 0.05)  # the last status bytes
+            if self.model.battery and not status.battery:
+                status = status._replace(
+                    battery=conversation.ask(commands["battery_status"](), lambda reply: BATTERY.get(reply[-1] >> 4))
+                )
+            return status._replace(name=conversation.ask(commands["model_id"](), replies.model_name))
+
+
+def _version(reply: bytes) -> str | None:
+    return replies.c_string(reply) if len(reply) >= 32 else None

@@ -1,0 +1,91 @@
+"""`print`, `cut`, `drawer`, `feed` and `mark`."""
+
+from __future__ import annotations
+
+import os
+from argparse import ArgumentParser, Namespace
+
+from tillroll.cli.arguments import examples, open_input
+from tillroll.cli.documents import add_file, stream_of
+from tillroll.cli.target import add_target, add_wait, printer_from, queue_settings, send_to_device, send_to_queue
+from tillroll.cups.queues import COMMANDS, RAW, Queue
+from tillroll.job import actions
+
+DEVICE = "--device tillroll://tcp/printer.example -m woosim-dt380"
+
+
+def _define(parser: ArgumentParser, *lines: str) -> None:
+    add_target(parser)
+    add_wait(parser)
+    examples(parser, *lines)
+
+
+def define_print(parser: ArgumentParser) -> None:
+    _define(parser, "print -d till receipt.pdf", f"print {DEVICE} -o Drawer=After receipt.pdf")
+    add_file(parser)
+    parser.add_argument("--raw", action="store_true", help="the file holds printer commands; send them unchanged")
+
+
+def run_print(arguments: Namespace) -> int:
+    if arguments.device and not arguments.raw:
+        printer = printer_from(arguments)
+        return send_to_device(arguments, printer, b"".join(stream_of(arguments.file, printer.settings)))
+    with open_input(arguments.file) as file:
+        data = file.read()
+    return (
+        _send_raw(arguments, data)
+        if arguments.raw
+        else send_to_queue(arguments, data, os.path.basename(arguments.file))
+    )
+
+
+def _send_raw(arguments: Namespace, data: bytes) -> int:
+    if arguments.device:
+        return send_to_device(arguments, printer_from(arguments), data, raw=True)
+    return send_to_queue(arguments, data, "Printer commands", RAW)
+
+
+def _command(arguments: Namespace, line: str) -> int:
+    if arguments.device:
+        printer = printer_from(arguments)
+        return send_to_device(arguments, printer, actions.command_file_stream(line, printer.settings))
+    queue = Queue(arguments.queue)
+    if queue.ppd().model_name:  # a class has no PPD of its own
+        actions.command_file_stream(line, queue_settings(queue, arguments))  # to refuse here, and leave no stopped job
+    return send_to_queue(arguments, f"{actions.COMMAND_HEADER}\n{line}\n".encode(), line, COMMANDS)
+
+
+def define_cut(parser: ArgumentParser) -> None:
+    _define(parser, "cut -d till", f"cut {DEVICE} -o CutType=Full")
+
+
+def run_cut(arguments: Namespace) -> int:
+    return _command(arguments, "Cut")
+
+
+def define_drawer(parser: ArgumentParser) -> None:
+    _define(parser, "drawer -d till", "drawer -d till -o PulsePin=5")
+
+
+def run_drawer(arguments: Namespace) -> int:
+    return _command(arguments, "Drawer")
+
+
+def define_feed(parser: ArgumentParser) -> None:
+    _define(parser, "feed -d till 30")
+    parser.add_argument("length_mm", metavar="MM", type=float, nargs="?", help="default: the Feed option")
+
+
+def run_feed(arguments: Namespace) -> int:
+    return _command(arguments, "Feed" if arguments.length_mm is None else f"Feed {arguments.length_mm:f}")
+
+
+def define_mark(parser: ArgumentParser) -> None:
+    _define(parser, "mark -d labels", "mark -d labels --offset 12.5")
+    parser.add_argument("--offset", type=float, metavar="MM", help="set, once, how far past the mark the paper stops")
+
+
+def run_mark(arguments: Namespace) -> int:
+    if arguments.offset is None:
+        return _command(arguments, "Mark")
+    return _send_raw(arguments, actions.mark_offset(printer_from(arguments).settings, arguments.offset))

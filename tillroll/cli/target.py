@@ -1,0 +1,108 @@
+"""Where a command's job goes: into a queue, or straight to a device."""
+
+from __future__ import annotations
+
+import signal
+import sys
+from argparse import ArgumentParser, Namespace
+
+from tillroll.api.printer import Printer
+from tillroll.cli.arguments import add_json, add_model, add_options, given_options, report, warn
+from tillroll.cups.queues import Job, Queue
+from tillroll.errors import QueueError
+from tillroll.job.settings import Settings, resolve
+from tillroll.link.courier import Courier
+from tillroll.link.session import Outcome
+
+BAR_WIDTH = 30
+LONG_JOB_BYTES = 4096
+
+
+def add_target(parser: ArgumentParser) -> None:
+    where = parser.add_mutually_exclusive_group(required=True)
+    where.add_argument("-d", "--queue", help="a CUPS queue")
+    where.add_argument("--device", metavar="URI", help="a device URI, as `tillroll discover` shows it; needs -m")
+    add_model(parser, required=False)
+    add_options(parser)
+    add_json(parser)
+
+
+def add_wait(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--wait", type=float, default=60, metavar="SECONDS", help="for a printer that is not ready (default: 60)"
+    )
+
+
+def printer_from(arguments: Namespace) -> Printer:
+    """The device that the arguments name, or the one behind their queue."""
+    if arguments.device:
+        return Printer(arguments.device, arguments.model, given_options(arguments), warn)
+    queue = Queue(arguments.queue)
+    printer = Printer(queue.attributes()["device-uri"], queue.ppd().model.name)
+    printer.settings = queue_settings(queue, arguments)
+    printer.model = printer.settings.model
+    return printer
+
+
+def queue_settings(queue: Queue, arguments: Namespace) -> Settings:
+    ppd = queue.ppd()
+    return resolve(ppd.model, ppd.defaults | given_options(arguments), warn)
+
+
+class _Display:
+    """A progress bar on a terminal, and a line whenever the job has to wait."""
+
+    def __init__(self) -> None:
+        self._line = self._message = ""
+
+    def bar(self, line: str) -> None:
+        if line != self._line and sys.stderr.isatty():
+            print(f"\r\033[K{line}", end="", file=sys.stderr, flush=True)
+        self._line = line
+
+    def message(self, text: str) -> None:
+        if text and text != self._message:
+            self.bar("")
+            print(f"tillroll: {text}", file=sys.stderr)
+        self._message = text
+
+
+def send_to_device(arguments: Namespace, printer: Printer, stream: bytes, *, raw: bool = False) -> int:
+    display = _Display()
+    interrupts: list[bool] = []
+
+    def watch(courier: Courier) -> None:
+        if interrupts:
+            courier.session.cancel()
+        display.message(courier.obstacle and f"{courier.obstacle}; waiting")
+        if len(stream) > LONG_JOB_BYTES:
+            done = min(1.0, courier.session.done_bytes / len(stream))
+            display.bar(f"[{'#' * round(done * BAR_WIDTH):<{BAR_WIDTH}}] {done:4.0%}")
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *unused: interrupts.append(True))
+    try:
+        outcome = printer.send(stream, raw=raw, wait_seconds=arguments.wait, watch=watch)
+    finally:
+        display.bar("")
+    report(arguments, {"outcome": outcome.name.lower(), "bytes": len(stream)}, outcome.value.capitalize() + ".")
+    return 130 if outcome is Outcome.CANCELLED else 0
+
+
+def send_to_queue(arguments: Namespace, data: bytes, title: str, kind: str | None = None) -> int:
+    queue, display = Queue(arguments.queue), _Display()
+    number = queue.submit(data, title, given_options(arguments), kind)
+
+    def watch(job: Job) -> None:
+        display.message(job.message if "waiting" in job.message else "")
+        display.bar(f"job {number}: {job.state}, pages prepared: {job.pages}")
+
+    try:
+        job = queue.wait(number, watch, arguments.wait)
+    finally:
+        display.bar("")
+    if job.state not in ("completed", "pending", "processing"):
+        raise QueueError(f"job {number} is {job.state}: {job.message}")
+    text = "completed" if job.state == "completed" else "still in the queue, and will print when it can"
+    report(arguments, {"job": number, "state": job.state}, f"Job {number} is {text}.")
+    return 0
