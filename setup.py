@@ -13,7 +13,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.11",
     packages=find_packages(include=["tillroll", "tillroll.*"]),
-    package_data={"tillroll": ["py.typed"]},
+    package_data={"tillroll": ["py.typed"], "tillroll.cups": ["tillroll.types", "tillroll.convs"]},
     install_requires=["Pillow>=9.4", "pyserial>=3.5", "pyusb>=1.2"],
     extras_require={"cups": ["pycups>=2.0"]},
     entry_points={"console_scripts": ["tillroll = tillroll.cli:main"]},

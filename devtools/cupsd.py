@@ -116,7 +116,7 @@ class Cupsd:
         programs += [(ROOT / "backend/tillroll", "backend", 0o744), (ROOT / "ppd/tillroll", "driver", 0o755)]
         for source, folder, mode in programs:
             Path(shutil.copyfile(source, self.root / "bin" / folder / source.name)).chmod(mode)
-        for source in (ROOT / "tillroll/cups").glob("*.types"):
+        for source in (ROOT / "tillroll/cups").glob("tillroll.*"):
             shutil.copyfile(source, self.root / "share/mime" / source.name)
 
     def __enter__(self):

@@ -103,6 +103,10 @@ def image() -> int:
     return run(lambda file, writer: writer.job(documents.image_bodies(file, writer.settings)))
 
 
+def text() -> int:
+    return run(lambda file, writer: writer.job(documents.text_bodies(file, writer.settings)))
+
+
 def command() -> int:
     from tillroll.job.actions import command_file_stream
 

@@ -31,6 +31,7 @@ FILTERS = {
     "rastertotillroll": ("application/vnd.cups-raster", "image/pwg-raster"),
     "pdftotillroll": ("application/pdf",),
     "imagetotillroll": ("image/png", "image/jpeg", "image/gif", "image/x-bitmap", "image/tiff"),
+    "texttotillroll": ("text/plain", "application/x-tillroll-text", "application/x-tillroll-untyped"),
     "commandtotillroll": ("application/vnd.cups-command",),
 }
 

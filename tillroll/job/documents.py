@@ -14,6 +14,7 @@ from tillroll.job.settings import Settings
 from tillroll.scratch import seekable
 
 IMAGE_MAGICS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*", b"P4\n", b"P5\n", b"P6\n")
+MAX_TEXT_BYTES = 16 << 20
 
 
 def none_selected(page_count: int) -> DocumentError:
@@ -60,6 +61,22 @@ def image_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
     return selected(picture.pages(_not_empty(seekable(file)), settings.layout, settings.warn), settings)
 
 
+def text_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
+    from tillroll.job.text import Text
+
+    data = file.read(MAX_TEXT_BYTES + 1)
+    if not data or len(data) > MAX_TEXT_BYTES:
+        raise DocumentError("the text is larger than 16 MB, which is the limit" if data else "the file is empty")
+    if data.startswith(IMAGE_MAGICS[:2]):  # CUPS knows only some kinds of JPEG, and sends the rest here
+        import io
+
+        return image_bodies(io.BytesIO(data), settings)
+    text = Text(data, settings)
+    if not any(map(settings.standard.wants, range(1, len(text.pages) + 1))):
+        raise none_selected(len(text.pages))
+    return text.bodies()
+
+
 def _not_empty(file: BinaryIO) -> BinaryIO:
     if not os.fstat(file.fileno()).st_size:
         raise DocumentError("the file is empty")
@@ -74,6 +91,6 @@ def read_document(file: BinaryIO, settings: Settings) -> Iterator[Body]:
         return raster_bodies(Raster(file), settings)
     if start.startswith(IMAGE_MAGICS) or (start.startswith(b"BM") and start[15:18] == bytes(3)):
         return image_bodies(file, settings)
-    if b"%PDF-" in start:
+    if start.lstrip(b"\xef\xbb\xbf\r\n\t ").startswith(b"%PDF-") or b"\n%PDF-" in start:
         return pdf_bodies(file, settings)
-    raise DocumentError("the file is not a PDF, an image or a raster")
+    return text_bodies(file, settings)

@@ -1,0 +1,43 @@
+"""Lines and characters that the printer's font lacks, drawn with the system's."""
+
+from __future__ import annotations
+
+import unicodedata
+
+from PIL import Image, ImageChops
+
+from tillroll.dialects.bands import Band, to_columns
+from tillroll.imaging import glyphs
+from tillroll.imaging.fit import Warn
+from tillroll.job.fonts import Font
+
+NAMED_AT_MOST = 8
+
+
+def name_characters(characters: list[str]) -> str:
+    names = [f"U+{ord(char):04X} {unicodedata.name(char, '')}".strip() for char in characters[:NAMED_AT_MOST]]
+    return ", ".join(names) + (f" and {len(characters) - len(names)} more" if len(characters) > len(names) else "")
+
+
+def warn_of_missing(text: str, warn: Warn) -> None:
+    if missing := glyphs.missing(text):
+        warn(f"no installed font has {name_characters(missing)}; try the packages fonts-noto-core and fonts-unifont")
+
+
+def line_mask(text: str, font: Font, dots: int, side: int = 0) -> Image.Image:
+    """One line with the white below it, `dots` wide. `side` is 0 for left, 1 for the middle and 2 for right."""
+    words = glyphs.draw_line(text, font.pitch_dots, font.rows, font.bold)
+    if words.width > dots:  # one wide character in a very large font
+        words = words.resize((dots, words.height))
+    if font.invert:
+        words = ImageChops.invert(words.convert("L")).convert("1")
+    elif font.underline:
+        words.paste(255, (0, words.height - 1, words.width, words.height))
+    left = (dots - words.width) * side // 2
+    return words.crop((-left, 0, dots - left, font.line_dots))
+
+
+def character_columns(char: str, cell: tuple[int, int]) -> bytes:
+    """A user-defined character for Weihuang: its columns in bands of eight dots, from the top."""
+    rows = glyphs.draw_run(char, *cell).crop((0, 0, 16, cell[1])).tobytes()
+    return b"".join(to_columns(Band(0, 2, 8, rows[top : top + 16]), 8)[: cell[0]] for top in range(0, len(rows), 16))

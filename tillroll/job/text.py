@@ -1,0 +1,87 @@
+"""Plain text as pages."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from tillroll.imaging.page import Page, check_length, check_page_count
+from tillroll.job.body import Body, encode_page, white_below
+from tillroll.job.charset import read_text
+from tillroll.job.fonts import Font, choose_font
+from tillroll.job.settings import Settings
+from tillroll.job.typesetter import Typesetter, warn_about
+from tillroll.job.wrapping import wrap
+from tillroll.models import DOTS_PER_MM
+
+
+class Text:
+    def __init__(self, data: bytes, settings: Settings) -> None:
+        standard, head_dots = settings.standard, settings.model.dots
+        self._settings = settings
+        self._font = font = choose_font(settings.model, standard.cpi, standard.lpi)
+        self._length_dots = standard.size_mm[1] * DOTS_PER_MM
+        sideways = standard.quarter_turns % 2
+        self._line_dots, depth_dots = (
+            (round(self._length_dots), head_dots) if sideways else (head_dots, self._length_dots)
+        )
+        # A roll has no page length, so only form feeds end a page, unless something needs the pages counted.
+        self._has_length = bool(settings.on_labels or sideways or standard.ranges or standard.page_set != "all")
+        check_length(self._length_dots)
+        text = read_text(data, standard.encoding, settings.warn)
+        self.pages: list[list[str]] = []
+        for part in text.rstrip("\n").removesuffix("\f").split("\f"):
+            lines = [
+                piece
+                for line in part.removesuffix("\n").split("\n")
+                for piece in wrap(line, max(1, self._line_dots // font.pitch_dots))
+            ]
+            most = (
+                max(1, int((depth_dots + font.line_dots - font.rows) // font.line_dots))
+                if self._has_length
+                else len(lines)
+            )
+            check_length(min(most, len(lines)) * font.line_dots)
+            self.pages += (lines[start : start + most] for start in range(0, len(lines), most))
+            check_page_count(len(self.pages))
+
+    def bodies(self) -> Iterator[Body]:
+        settings, setters = self._settings, []
+        turned = settings.standard.quarter_turns or settings.standard.mirror or settings.chosen["Rotate"] != "0"
+        for number, lines in enumerate(self.pages, 1):
+            if settings.standard.wants(number):
+                # Double-byte characters keep to their columns only in the standard font.
+                setters.append(Typesetter(settings, double_byte=self._font.number == self._font.spacing == 0))
+                length_dots = self._length_dots if settings.on_labels else len(lines) * self._font.line_dots
+                if turned:
+                    setters[-1].drawn = "".join(lines)
+                    yield encode_page(self._turned_page(lines, length_dots), settings)
+                else:
+                    yield _page(lines, self._font, length_dots, setters[-1], settings)
+        warn_about(setters, settings)
+
+    def _turned_page(self, lines: list[str], length_dots: float) -> Page:
+        """The printer's font turns neither the order of the lines nor, on every model, the lines themselves."""
+        from PIL import Image
+
+        from tillroll.job.drawn import line_mask
+
+        turns, font = self._settings.standard.quarter_turns, self._font
+        masks = (
+            line_mask(line.replace("\xa0", " "), font, self._line_dots)
+            for line in (lines[::-1] if turns == 2 else lines)
+        )
+        if turns % 2 == 0:
+            return Page((mask.rotate(90 * turns).tobytes() for mask in masks), length_dots)
+        sheet = Image.new("1", (self._line_dots, self._settings.model.dots))
+        for index, mask in enumerate(masks):
+            sheet.paste(mask, (0, index * font.line_dots))
+        return Page([sheet.rotate(90 * turns, expand=True).tobytes()], self._length_dots)
+
+
+def _page(lines: list[str], font: Font, length_dots: float, setter: Typesetter, settings: Settings) -> Body:
+    inked = [index for index, line in enumerate(lines) if line]
+    first = inked[0] if inked and settings.chosen["Trim"] == "Both" and not settings.on_labels else 0
+    end = inked[-1] + 1 if inked else 0
+    for line in lines[first:end]:
+        yield setter.line(line, font)
+    yield max(0, white_below(length_dots, end * font.line_dots, settings))

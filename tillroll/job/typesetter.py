@@ -1,0 +1,112 @@
+"""Sets the lines of one page: in the printer's font where it can, and as pictures where it cannot."""
+
+from __future__ import annotations
+
+import unicodedata
+
+from tillroll.imaging.cells import columns, needs_shaping
+from tillroll.job.body import encode_strip
+from tillroll.job.fonts import Font, select_font
+from tillroll.job.native import Speller, in_reading_order
+from tillroll.job.settings import Settings
+
+# Weihuang can show a character of ours in place of one of its own with these codes.
+STAND_INS = "".join(map(chr, range(33, 62)))
+
+
+class Typesetter:
+    def __init__(self, settings: Settings, *, double_byte: bool = True) -> None:
+        self._settings, self._model = settings, settings.model
+        self._commands = settings.model.language.commands
+        self._speller = Speller(settings.model, double_byte=double_byte)
+        self._font: Font | None = None
+        self._side = 0
+        self._defined = ""  # in the order of their codes
+        self.drawn = ""
+        self.replaced = ""
+
+    def line(self, text: str, font: Font, side: int = 0) -> bytes:
+        """One line that fits. `side` is 0 for left, 1 for the middle and 2 for right."""
+        text = text.replace("\xa0", " ")
+        mode = self._settings.chosen["TextMode"]
+        if mode == "Native":
+            text, font = self._nearest(text), font._replace(bold=font.bold and self._model.can("bold"))
+        elif text and (mode == "Rendered" or not in_reading_order(text) or (font.bold and not self._model.can("bold"))):
+            return self._draw(text, font, side)
+        lacking = self._speller.lacks(text)
+        if not lacking:
+            return self._native(text, font if text else font._replace(bold=False), side)
+        spare = [char for char in STAND_INS if char not in text]
+        simple = all(columns(char) == 1 and not needs_shaping(char) for char in lacking)
+        if self._model.can("define_character") and simple and len(lacking) <= len(spare):
+            return self._with_own_characters(text, dict(zip(lacking, spare, strict=False)), font, side)
+        return self._draw(text, font, side)
+
+    def picture(self, strip: bytes) -> bytes:
+        out = self.justify(0) + b"".join(encode_strip(strip, self._settings))
+        if self._font and self._settings.graphics.mnemonic == "ESC K":  # which sets its own size and line gap
+            self._font = self._font._replace(
+                width=1, height=1, spacing=self._font.spacing * self._font.width, line_dots=self._font.cell[1]
+            )
+            out += self._commands["magnify"](1) + self._commands["line_gap"](0)
+        return out
+
+    def justify(self, side: int) -> bytes:
+        if side == self._side or not self._model.can("justify"):
+            return b""
+        self._side = side
+        return self._commands["justify"](side)
+
+    def _use(self, font: Font) -> bytes:
+        out, self._font = select_font(self._model, font, self._font), font
+        return out
+
+    def _native(self, text: str, font: Font, side: int) -> bytes:
+        out = self.justify(side)
+        if side and not self._model.can("justify"):
+            plain = Font(font.cell, font.line_dots - font.rows + font.cell[1])
+            spare_dots = max(0, self._model.dots - columns(text) * font.pitch_dots)
+            out += self._use(plain) + self._speller.spell(" " * (spare_dots * side // 2 // plain.pitch_dots))
+        return out + self._use(font) + self._speller.spell(text) + self._commands["line_feed"]()
+
+    def _draw(self, text: str, font: Font, side: int) -> bytes:
+        from tillroll.job.drawn import line_mask
+
+        self.drawn += text
+        return self.picture(line_mask(text, font, self._model.dots, side).tobytes())
+
+    def _with_own_characters(self, text: str, stand_ins: dict[str, str], font: Font, side: int) -> bytes:
+        """A few user-defined characters take a fraction of the bytes of a drawn line."""
+        from tillroll.job.drawn import character_columns
+
+        self.drawn += "".join(stand_ins)
+        if len(self._defined) + len(stand_ins) > len(STAND_INS):
+            self._defined = ""
+        out = self._speller.spell(" ")[:-1]  # the font that is replaced must be chosen first
+        for char in stand_ins:
+            if char not in self._defined:
+                out += self._commands["define_character"](33 + len(self._defined), character_columns(char, font.cell))
+                self._defined += char
+        pairs = b"".join(bytes((33 + self._defined.index(char), ord(stand_in))) for char, stand_in in stand_ins.items())
+        line = self._native(text.translate(str.maketrans(stand_ins)), font, side)
+        return out + self._commands["replace_characters"](pairs) + line + self._commands["restore_characters"]()
+
+    def _nearest(self, text: str) -> str:
+        for char in self._speller.lacks(text):
+            base = unicodedata.normalize("NFKD", char)[0]
+            self.replaced += char
+            text = text.replace(char, "" if unicodedata.combining(char) else "?" if self._speller.lacks(base) else base)
+        return text
+
+
+def warn_about(setters: list[Typesetter], settings: Settings) -> None:
+    """Once for a job, name the characters that did not come out as they are."""
+    drawn, replaced = "".join(setter.drawn for setter in setters), "".join(setter.replaced for setter in setters)
+    if drawn or replaced:
+        from tillroll.job.drawn import name_characters, warn_of_missing
+
+        if replaced:
+            settings.warn(
+                f"the printer's font lacks {name_characters(sorted(set(replaced)))}; TextMode=Auto would draw them"
+            )
+        warn_of_missing(drawn, settings.warn)
