@@ -1,9 +1,12 @@
 """`make generated`: rewrites the files, and the parts of the docs, that come from the code."""
 
 import re
+from functools import partial
 
 from devtools.cupsd import ROOT
+from tillroll import dialects
 from tillroll.cups.ppd import ppd_text
+from tillroll.dialects.fields import Byte, describe
 from tillroll.job.options import INSTALLABLE, PER_JOB
 from tillroll.models import MODELS, find
 from tillroll.models.record import DOCUMENTED, INFERRED, VENDOR
@@ -39,7 +42,25 @@ def options_table(options):
     return table(["Option", "Choices", "Meaning"], ([f"`{o.name}`", choices(o), o.help] for o in options))
 
 
+def commands_table(name):
+    def parameter(field):
+        limits = (
+            f" ({describe(field.allowed)})"
+            if isinstance(field, Byte) and len(field.allowed) not in (256, 65536)
+            else ""
+        )
+        return field.name + (limits if len(limits) < 40 else "")
+
+    commands = sorted(dialects.load(name).commands.items(), key=lambda pair: pair[1].prefix)
+    rows = (
+        [f"`{c.mnemonic}`", c.prefix.hex(" ").upper(), f"`{function}`", ", ".join(map(parameter, c.fields))]
+        for function, c in commands
+    )
+    return table(["Command", "Begins", "Function", "Parameters"], rows)
+
+
 SECTIONS = {
+    **{name: partial(commands_table, name) for name in dialects.NAMES},
     "models": models_table,
     "job options": lambda: options_table(PER_JOB),
     "installable options": lambda: options_table(INSTALLABLE),

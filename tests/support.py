@@ -26,7 +26,7 @@ from tillroll.models import find
 SAMPLES = ROOT / "tests/samples"
 ONE_OF_EACH = ("woosim-dt380", "star-sm-t3xx", "wizarpos-58", "weihuang-wh24", "escpos-80")
 RECEIPT_CODES = {"R004821", "https://example.org/r/4821"}
-SCANNED = ("AllLinear", "QRCode", "DataMatrix", "PDF417", "Aztec", "MaxiCode")
+SCANNED = ("AllLinear", "QRCode", "DataMatrix", "PDF417", "MicroPDF417", "Aztec", "MaxiCode")
 ENV = os.environ | {"PYTHONPATH": str(ROOT)}
 
 

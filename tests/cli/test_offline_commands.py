@@ -79,3 +79,8 @@ def test_emulate_answers_obeys_its_controls_and_saves_paper(tmp_path):
             assert link.recv(1) == b"\x31"
         process.send_signal(signal.SIGTERM)
     assert (process.returncode, Image.open(picture).size) == (0, (576 + 64, 150 + 64))
+
+
+def test_a_listing_survives_a_terminal_that_is_not_utf8():
+    result = tillroll("decode", "-m", "escpos-80", "-", input=b"\x82\n", env=ENV | {"PYTHONIOENCODING": "ascii"})
+    assert (result.returncode, b"\\xe9" in result.stdout) == (0, True)

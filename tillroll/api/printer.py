@@ -23,6 +23,7 @@ from tillroll.models.status import BATTERY, FAULTS, Conditions
 
 T = TypeVar("T")
 ANSWER_SECONDS = 1.0
+STALLED_SECONDS = 10.0
 
 
 class Status(NamedTuple):
@@ -36,18 +37,34 @@ class Conversation:
 
     def __init__(self, link: Transport) -> None:
         self.link = link
+        self.status = Status(None)  # as `wake` found it
 
     def send(self, data: bytes) -> None:
         while data:
-            wrote = self.link.write(data, 5.0)
+            wrote = self.link.write(data[:1024], STALLED_SECONDS)
             if not wrote:
                 raise LinkError("the printer takes no data")
             data = data[wrote:]
 
-    def receive(self, read: Callable[[bytes], T | None], seconds: float = ANSWER_SECONDS) -> T | None:
+    def flush(self) -> None:
+        """Wait until what was sent has left this machine, for as long as it keeps moving."""
+        left, moved_at = 0, time.monotonic()
+        while pending := self.link.pending():
+            left, moved_at = (left, moved_at) if pending == left else (pending, time.monotonic())
+            if time.monotonic() - moved_at > STALLED_SECONDS:
+                raise LinkError("the printer takes no data")
+            time.sleep(0.005)
+        time.sleep(self.link.linger_seconds)
+
+    def receive(
+        self,
+        read: Callable[[bytes], T | None],
+        seconds: float = ANSWER_SECONDS,
+        cancelled: Callable[[], bool] = lambda: False,
+    ) -> T | None:
         """Collect bytes until `read` makes something of them, or the time is up."""
         reply, deadline = b"", time.monotonic() + seconds
-        while (left := deadline - time.monotonic()) > 0:
+        while (left := deadline - time.monotonic()) > 0 and not cancelled():
             if data := self.link.read(min(left, 0.1)):
                 reply += data
                 if (result := read(reply)) is not None:
@@ -117,13 +134,12 @@ class Printer:
         """Open the link and wake the printer, for commands that answer."""
         with closing(open_link(self.uri, self.settings)) as link:
             conversation = Conversation(link)
-            conversation.wake(self.model)
+            conversation.status = conversation.wake(self.model)
             yield conversation
 
     def status(self) -> Status:
-        with closing(open_link(self.uri, self.settings)) as link:
-            conversation, commands = Conversation(link), self.model.language.commands
-            status = conversation.wake(self.model)
+        with self.talk() as conversation:
+            status, commands = conversation.status, self.model.language.commands
             if self.model.can("version"):
                 return status._replace(name=conversation.ask(commands["version"](), _version))
             if status.conditions is None or not self.model.can("model_id"):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import importlib
+import io
 import os
 import sys
 
@@ -24,6 +25,8 @@ COMMANDS = {
     "mark": ("sending", "feed to the next black mark, or set the offset from it"),
     "discover": ("status", "list the printers and ports at hand"),
     "status": ("status", "show paper, cover, cutter, mark and battery"),
+    "card": ("extras", "read a magnetic card"),
+    "logo": ("extras", "store a logo in a Woosim printer's flash memory"),
     "emulate": ("emulate", "run a virtual printer on a pty or a loopback port"),
 }
 EXAMPLES = """examples:
@@ -52,6 +55,8 @@ def build_parser(only: str | None = None) -> argparse.ArgumentParser:
 
 def main(argv: list[str] | None = None) -> int:
     words = (sys.argv[1:] if argv is None else argv) or ["--help"]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that is not UTF-8
     arguments = build_parser(words[0]).parse_args(words)
     try:
         status: int | None = arguments.run(arguments)

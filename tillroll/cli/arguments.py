@@ -58,3 +58,8 @@ def report(arguments: Namespace, facts: object, text: str) -> None:
 
         text = json.dumps(facts, indent=2)
     print(text)
+
+
+def printable(text: str) -> str:
+    """A device's own words, made safe for a terminal."""
+    return "".join(char if char.isprintable() else " " for char in text)

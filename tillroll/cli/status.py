@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from tillroll.api.printer import Status
-from tillroll.cli.arguments import add_json, examples, report
+from tillroll.cli.arguments import add_json, examples, printable, report
 from tillroll.cli.target import add_target, printer_from
 from tillroll.cups.queues import COMMANDS, Queue
 from tillroll.cups.reporter import REASONS
@@ -16,11 +16,6 @@ from tillroll.models import Model
 from tillroll.models import status as s
 
 REFRESH_SECONDS = 6
-
-
-def printable(text: str) -> str:
-    """A device's own words, made safe for a terminal."""
-    return "".join(char if char.isprintable() else " " for char in text)
 
 
 def define_discover(parser: ArgumentParser) -> None:
