@@ -69,6 +69,7 @@ class Cupsd:
         self.root = Path(tempfile.mkdtemp(prefix="tillroll-cups-"))
         self.root.chmod(0o755)
         self.env = os.environ | {"CUPS_SERVER": str(self.root / "cups.sock"), "LC_ALL": "C.UTF-8"}
+        self.env |= {"CUPS_SERVERBIN": str(self.root / "bin"), "CUPS_DATADIR": str(self.root / "share")}
         self.env["PATH"] = f"{self.env.get('PATH', '')}:{PATH}"
         umask = os.umask(0o022)
         try:

@@ -13,6 +13,8 @@ from tillroll.errors import TillrollError
 
 # Each command's module and summary. A module is imported only when its command runs.
 COMMANDS = {
+    "setup": ("setup", "find the printer and make its queue"),
+    "doctor": ("doctor", "find out why nothing prints, and how to fix it"),
     "models": ("catalogue", "list the printers that Tillroll drives"),
     "ppd": ("catalogue", "write a model's PPD"),
     "convert": ("documents", "turn a document into the printer's bytes"),
@@ -30,6 +32,7 @@ COMMANDS = {
     "emulate": ("emulate", "run a virtual printer on a pty or a loopback port"),
 }
 EXAMPLES = """examples:
+  sudo tillroll setup
   tillroll preview -m woosim-dt380 receipt.pdf --output paper.png
   tillroll convert --help"""
 

@@ -4,18 +4,14 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
+from tillroll.admin.status import queue_status
 from tillroll.api.printer import Status
 from tillroll.cli.arguments import add_json, examples, printable, report
 from tillroll.cli.target import add_target, printer_from
-from tillroll.cups.queues import COMMANDS, Queue
-from tillroll.cups.reporter import REASONS
-from tillroll.job.actions import COMMAND_HEADER
+from tillroll.cups.queues import Queue
 from tillroll.link.discovery import discover
-from tillroll.link.session import Outcome
 from tillroll.models import Model
 from tillroll.models import status as s
-
-REFRESH_SECONDS = 6
 
 
 def define_discover(parser: ArgumentParser) -> None:
@@ -41,22 +37,6 @@ def define_status(parser: ArgumentParser) -> None:
     examples(
         parser, "status -d till", "status --device 'tillroll://serial/dev/ttyUSB0?baud=9600' -m woosim-r240 --json"
     )
-
-
-def queue_status(queue: Queue) -> Status:
-    """Ask through the queue, whose backend may use the device and may be using it now."""
-    answered = True
-    if not queue.attributes().get("queued-job-count") or queue.attributes()["printer-state"] == 3:
-        number = queue.submit(f"{COMMAND_HEADER}\nReportStatus\n".encode(), "Status", kind=COMMANDS)
-        job = queue.wait(number, seconds=REFRESH_SECONDS)
-        answered = job.state == "completed" and Outcome.UNCONFIRMED.value[1:] not in job.message
-        if job.state in ("pending", "processing"):
-            queue.cancel(number)
-    facts = queue.attributes()
-    conditions = frozenset(name for name, reason in REASONS.items() if reason in facts["printer-state-reasons"])
-    levels = facts.get("marker-levels") or [None]
-    battery = next((level for level in s.BATTERY.values() if level[1] == levels[0]), None)
-    return Status(conditions if answered else None, battery)
 
 
 def status_facts(model: Model, status: Status, *, sees_marks: bool = True) -> dict[str, object]:

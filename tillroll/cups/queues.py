@@ -14,7 +14,7 @@ from tillroll.errors import MissingToolError, QueueError
 
 RAW, COMMANDS = "application/vnd.cups-raw", "application/vnd.cups-command"
 JOB_STATES = ("pending", "held", "processing", "stopped", "cancelled", "aborted", "completed")
-STOPPED = 5
+IDLE, STOPPED = 3, 5
 
 
 class Job(NamedTuple):

@@ -1,0 +1,1 @@
+"""Setting a printer up, and finding out why it does not print."""

@@ -1,0 +1,193 @@
+"""The checks of `tillroll doctor`."""
+
+from __future__ import annotations
+
+import glob
+import grp
+import importlib.util
+import os
+import shlex
+import shutil
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from tillroll.admin import install, programs
+from tillroll.admin.status import queue_status
+from tillroll.api.printer import Status
+from tillroll.cups.invocation import QueuePpd
+from tillroll.cups.queues import STOPPED, Queue, scheduler
+from tillroll.errors import LinkError, TillrollError
+from tillroll.link import usb
+from tillroll.link.uri import SCHEME, DeviceUri, parse_uri
+from tillroll.models.status import FAULTS, MESSAGES, PAPER_LOW
+
+OK, WARNING, PROBLEM = "ok", "warning", "problem"
+TOOLS = {"pdftoppm": "poppler-utils", "fc-match": "fontconfig", "zint": "zint"}
+LIBRARIES = {"PIL": "python3-pil", "serial": "python3-serial", "usb": "python3-usb"}
+PORT_THIEVES = {"ModemManager": "sudo systemctl mask --now ModemManager", "brltty": "sudo apt remove brltty"}
+
+
+class Finding(NamedTuple):
+    level: str
+    subject: str
+    message: str
+    fix: str = ""
+
+
+def check_installation() -> Iterator[Finding]:
+    findings = [
+        Finding(PROBLEM, tool, "not installed", f"sudo apt install {package}")
+        for tool, package in TOOLS.items()
+        if not shutil.which(tool)
+    ]
+    findings += (
+        Finding(PROBLEM, name, "not installed", f"sudo apt install {package}")
+        for name, package in LIBRARIES.items()
+        if not importlib.util.find_spec(name)
+    )
+    packaged = programs.PACKAGE.is_relative_to("/usr/lib")
+    reinstall = (
+        "sudo apt reinstall printer-driver-tillroll"
+        if packaged
+        else f"sudo {sys.executable} -m tillroll setup --register"
+    )
+    modes = {programs.server_bin() / name: mode for name, (_, _, mode) in programs.PROGRAMS.items()}
+    owner = programs.server_bin().stat().st_uid if programs.server_bin().exists() else 0
+    for path, mode in (modes | {programs.mime_folder() / name: 0o644 for name in programs.MIME_FILES}).items():
+        if not path.exists():
+            findings.append(Finding(PROBLEM, str(path), "missing", reinstall))
+        elif (
+            stat.S_IMODE(path.stat().st_mode) not in (mode, 0o700 if mode == 0o744 else mode)
+            or path.stat().st_uid != owner
+        ):
+            message = f"has mode {stat.S_IMODE(path.stat().st_mode):o}, and must be root's with mode {mode:o}"
+            findings.append(
+                Finding(PROBLEM, str(path), message, f"sudo chown root: {path} && sudo chmod {mode:o} {path}")
+            )
+    yield from findings or [Finding(OK, "programs", "all installed")]
+
+
+def check_scheduler(only: str | None) -> Iterator[Finding]:
+    try:
+        with scheduler() as connection:
+            names = [
+                name
+                for name, facts in connection.getPrinters().items()
+                if facts.get("device-uri", "").startswith(SCHEME)
+            ]
+    except TillrollError as error:
+        fix = "sudo apt install python3-cups" if "pycups" in str(error) else "sudo systemctl enable --now cups"
+        yield Finding(PROBLEM, "scheduler", str(error).partition(";")[0], fix)
+        return
+    yield Finding(OK, "scheduler", "running")
+    if not names:
+        yield Finding(WARNING, "queues", "there is no Tillroll queue", "sudo tillroll setup")
+    for name in [only] if only else names:
+        queue = Queue(name)
+        try:
+            yield from check_queue(queue)
+        except TillrollError as error:
+            yield Finding(
+                PROBLEM, name, str(error), f"sudo tillroll setup --name {shlex.quote(name)} --device URI -m MODEL"
+            )
+
+
+def check_queue(queue: Queue) -> Iterator[Finding]:
+    facts, text, name = queue.attributes(), queue.ppd_text(), shlex.quote(queue.name)
+    model, uri = QueuePpd.parse(text).model, parse_uri(facts["device-uri"])
+    findings = list(check_device(uri, queue.name))
+    if facts["printer-state"] == STOPPED:
+        findings.append(Finding(PROBLEM, queue.name, "the queue is stopped", f"sudo cupsenable {name}"))
+    if not facts["printer-is-accepting-jobs"]:
+        findings.append(Finding(PROBLEM, queue.name, "the queue refuses jobs", f"sudo cupsaccept {name}"))
+    reachable = not any(finding.level == PROBLEM for finding in findings)
+    if not install.is_current(text):
+        findings.append(
+            Finding(
+                PROBLEM,
+                queue.name,
+                "its PPD is not this version's",
+                f"sudo lpadmin -p {name} -m tillroll:{model.name}.ppd",
+            )
+        )
+    if facts["printer-error-policy"] not in ("retry-job", install.ERROR_POLICY):
+        fix = f"sudo lpadmin -p {name} -o printer-error-policy={install.ERROR_POLICY}"
+        findings.append(Finding(WARNING, queue.name, "an error would stop the queue or drop the job", fix))
+    if reachable and model.status:
+        findings += check_status(queue_status(queue), queue.name, uri)
+    yield from findings
+    if not any(finding.level == PROBLEM for finding in findings):
+        yield Finding(OK, queue.name, f"{model.name} on {uri}")
+
+
+def check_status(status: Status, name: str, uri: DeviceUri) -> Iterator[Finding]:
+    again = f"tillroll status -d {shlex.quote(name)}"
+    if status.conditions is None:
+        hint = (
+            f"sudo tillroll setup --name {shlex.quote(name)} --port {shlex.quote(uri.path)}"
+            if uri.kind == "serial"
+            else again
+        )
+        level = WARNING if uri.kind == "serial" and uri.parameters.get("status") != "required" else PROBLEM
+        if uri.parameters.get("status") != "off":
+            yield Finding(level, name, "the printer does not answer; check its power, cable and speed", hint)
+    for condition in sorted((status.conditions or frozenset()) & FAULTS):
+        yield Finding(PROBLEM, name, f"{MESSAGES[condition]}; see to it, and check again", again)
+    if PAPER_LOW in (status.conditions or ()):
+        yield Finding(WARNING, name, "the paper is low; have a roll ready", again)
+
+
+def check_device(uri: DeviceUri, name: str) -> Iterator[Finding]:
+    path = uri.path
+    if uri.kind == "usb":
+        try:
+            device = usb.find_port(uri).device
+        except LinkError as error:
+            yield Finding(PROBLEM, name, str(error), "tillroll discover")
+            return
+        path = f"/dev/bus/usb/{device.bus:03}/{device.address:03}"
+    elif uri.kind not in ("serial", "virtual"):
+        return
+    if not os.path.exists(path):
+        yield Finding(
+            PROBLEM,
+            name,
+            f"{path} does not exist",
+            f"mkdir -p {shlex.quote(path)}" if uri.kind == "virtual" else "tillroll discover",
+        )
+        return
+    if uri.kind != "virtual" and not os.access(path, os.R_OK | os.W_OK):
+        group = grp.getgrgid(os.stat(path).st_gid).gr_name
+        fix = f"sudo adduser $USER {group}" if group != "root" else f"sudo setfacl -m u:$USER:rw {shlex.quote(path)}"
+        yield Finding(WARNING, name, f"you may not open {path}; the queue can, but --device cannot", fix)
+    if uri.kind == "serial":
+        for pid, program in holders(path):
+            yield Finding(PROBLEM, name, f"{program} has {path} open", PORT_THIEVES.get(program, f"sudo kill {pid}"))
+        if os.geteuid() != 0:  # who cannot see which files root's programs have open
+            for program in sorted({program for _, program in _processes()} & PORT_THIEVES.keys()):
+                yield Finding(WARNING, name, f"{program} is running, and may hold {path}", "sudo tillroll doctor")
+
+
+def _processes() -> Iterator[tuple[int, str]]:
+    for folder in glob.glob("/proc/[0-9]*"):
+        with suppress(OSError):
+            yield int(os.path.basename(folder)), Path(folder, "comm").read_text(errors="replace").strip()
+
+
+def holders(path: str) -> Iterator[tuple[int, str]]:
+    """The programs that have the port open, apart from our own."""
+    real = os.path.realpath(path)
+    for pid, program in _processes():
+        with suppress(OSError):
+            opened = {os.path.realpath(link) for link in glob.glob(f"/proc/{pid}/fd/*")}
+            is_emulator = any(target.endswith("/ptmx") for target in opened) and real.startswith("/dev/pts/")
+            if (
+                real in opened
+                and not is_emulator
+                and b"backend/tillroll" not in Path(f"/proc/{pid}/cmdline").read_bytes()
+            ):
+                yield pid, program

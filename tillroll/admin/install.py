@@ -1,0 +1,117 @@
+"""Makes a queue match a plan, changing only what differs."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from tillroll.cups.invocation import QueuePpd
+from tillroll.cups.ppd import nickname, ppd_text
+from tillroll.cups.queues import STOPPED, Queue, scheduler
+from tillroll.errors import OptionError, QueueError
+from tillroll.job.options import OPTIONS
+from tillroll.job.settings import resolve
+from tillroll.job.standard import size_mm
+from tillroll.link.uri import SCHEME
+from tillroll.models import Model
+
+ERROR_POLICY = "retry-current-job"  # retry-job gives up after five tries, and the receipt would be lost
+
+
+class Plan(NamedTuple):
+    name: str
+    uri: str
+    model: Model
+    options: Mapping[str, str] = {}  # with names in lower case
+    shared: bool | None = None  # None leaves an existing queue as it is, and a new one unshared
+    default: bool = False
+
+
+def existing(name: str) -> Queue | None:
+    with scheduler() as connection:
+        known = name.lower() in map(str.lower, connection.getPrinters())
+    return Queue(name) if known else None
+
+
+def with_defaults(text: str, defaults: Mapping[str, str]) -> str:
+    """The PPD with these defaults, wherever it offers that choice."""
+
+    def replace(match: re.Match[str]) -> str:
+        option = "PageSize" if match[1] in ("PageRegion", "ImageableArea", "PaperDimension") else match[1]
+        value = defaults.get(option.lower(), match[2])
+        offered = f"\n*{option} {value}/" in text or (option == "PageSize" and re.fullmatch(r"Custom\.[\w.]+", value))
+        return f"*Default{match[1]}: {value if offered else match[2]}"
+
+    return re.sub(r"^\*Default(\w+): (\S+)$", replace, text, flags=re.MULTILINE)
+
+
+def is_current(text: str) -> bool:
+    """Whether a queue's PPD is what this version writes, defaults apart."""
+
+    def essence(ppd: str) -> list[str]:
+        return [line for line in ppd.splitlines() if not line.startswith("*Default")]
+
+    return essence(text) == essence(ppd_text(QueuePpd.parse(text).model))
+
+
+def _checked_defaults(plan: Plan, text: str) -> dict[str, str]:
+    resolve(plan.model, plan.options)
+    defaults = {
+        option.name.lower(): option.read(plan.options[option.name.lower()], plan.model)
+        for option in OPTIONS
+        if option.name.lower() in plan.options
+    }
+    if size := size_mm(plan.options.get("pagesize") or plan.options.get("media", "")):
+        name = f"{size[0]:g}x{size[1]:g}mm"
+        defaults["pagesize"] = name if f"*PageSize {name}/" in text else f"Custom.{name}"
+    kept = QueuePpd.parse(with_defaults(text, defaults)).defaults
+    for name in plan.options:
+        if name != "media" and (name not in defaults or kept.get(name) != defaults[name]):
+            raise OptionError(
+                f"{name}={plan.options[name]} is not among the choices that this queue can keep as its default"
+            )
+    return defaults
+
+
+def apply(plan: Plan) -> list[str]:
+    """Return what was changed, in words."""
+    if not re.fullmatch(r"[^\s/#\\?'\"]{1,127}", plan.name) or not plan.name.isprintable():
+        raise OptionError(f"{plan.name!r} cannot name a queue; leave out spaces, quotes, slashes and #")
+    queue = existing(plan.name)
+    facts, old_text = (queue.attributes(), queue.ppd_text()) if queue else ({}, "")
+    if queue and not facts.get("device-uri", "").startswith(SCHEME):
+        raise QueueError(f"the queue {queue.name} belongs to another driver; choose another with --name")
+    old, text = QueuePpd.parse(old_text), ppd_text(plan.model)
+    # Installed options describe one model, so they do not carry over to another.
+    facts_of_old_model = (
+        {option.name.lower() for option in OPTIONS if option.fact} if old.model_name != plan.model.name else set()
+    )
+    kept = {name: value for name, value in old.defaults.items() if name not in facts_of_old_model}
+    text = with_defaults(text, kept | _checked_defaults(plan, text))
+    changes = []
+    with scheduler() as connection:
+        if text != old_text or facts.get("device-uri") != plan.uri:
+            with tempfile.NamedTemporaryFile("w") as file:
+                file.write(text)
+                file.flush()
+                more = {} if queue else {"info": nickname(plan.model)}
+                connection.addPrinter(plan.name, filename=file.name, device=plan.uri, **more)
+            changes.append("updated the queue" if queue else "created the queue")
+            facts = Queue(plan.name).attributes()
+        shared = plan.shared if plan.shared is not None else bool(queue) and facts["printer-is-shared"]
+        if facts["printer-is-shared"] != shared:
+            connection.setPrinterShared(plan.name, shared)
+            changes += ["shared it" if shared else "stopped sharing it"] if queue or shared else []
+        if facts["printer-error-policy"] != ERROR_POLICY:
+            connection.setPrinterErrorPolicy(plan.name, ERROR_POLICY)
+            changes += ["made it retry after errors"] if queue else []
+        if facts["printer-state"] == STOPPED or not facts["printer-is-accepting-jobs"]:
+            connection.enablePrinter(plan.name)
+            connection.acceptJobs(plan.name)
+            changes += ["started it"] if queue else []
+        if plan.default and connection.getDefault() != plan.name:
+            connection.setDefault(plan.name)
+            changes.append("made it the default")
+    return changes

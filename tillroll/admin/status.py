@@ -1,0 +1,28 @@
+"""A printer's status, asked through its queue."""
+
+from __future__ import annotations
+
+from tillroll.api.printer import Status
+from tillroll.cups.queues import COMMANDS, IDLE, Queue
+from tillroll.cups.reporter import REASONS
+from tillroll.job.actions import COMMAND_HEADER
+from tillroll.link.session import Outcome
+from tillroll.models.status import BATTERY, OFFLINE
+
+REFRESH_SECONDS = 6
+
+
+def queue_status(queue: Queue) -> Status:
+    """Ask through the queue, whose backend may use the device and may be using it now."""
+    answered = True
+    if queue.attributes()["printer-state"] == IDLE:
+        number = queue.submit(f"{COMMAND_HEADER}\nReportStatus\n".encode(), "Status", kind=COMMANDS)
+        job = queue.wait(number, seconds=REFRESH_SECONDS)
+        answered = job.state == "completed" and Outcome.UNCONFIRMED.value[1:] not in job.message
+        if job.state in ("pending", "processing"):
+            queue.cancel(number)
+    facts = queue.attributes()
+    conditions = frozenset(name for name, reason in REASONS.items() if reason in facts["printer-state-reasons"])
+    levels = facts.get("marker-levels") or [None]
+    battery = next((level for level in BATTERY.values() if level[1] == levels[0]), None)
+    return Status(conditions if answered and OFFLINE not in conditions else None, battery)

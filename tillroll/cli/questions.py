@@ -1,0 +1,41 @@
+"""Asks the user, where there is one to ask."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+
+from tillroll.cli.arguments import printable
+from tillroll.errors import OptionError
+
+
+def tell(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+class Questions:
+    def __init__(self, *, silent: bool) -> None:
+        self.possible = not silent and sys.stdin.isatty()
+
+    def text(self, question: str, flag: str) -> str:
+        """With nobody to ask, the error names the flag that gives the answer."""
+        while self.possible:
+            print(printable(question), end=" ", file=sys.stderr, flush=True)
+            line = sys.stdin.readline()
+            if not line:
+                break
+            if line.strip():
+                return line.strip()
+        raise OptionError(f"{question} Answer with {flag}")
+
+    def yes(self, question: str) -> bool:
+        return self.possible and self.text(f"{question} [y/n]", "a flag").lower().startswith("y")
+
+    def pick(self, question: str, choices: Sequence[str], flag: str) -> int:
+        for number, choice in enumerate(choices, 1):
+            tell(f"  {number}. {choice}")
+        while True:
+            answer = self.text(question, flag).lower()
+            for index, choice in enumerate(choices):
+                if answer in (str(index + 1), choice.lower()):
+                    return index
