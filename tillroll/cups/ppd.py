@@ -111,6 +111,9 @@ def _lines(model: Model) -> Iterator[str]:
     yield from ("*cupsVersion: 2.2", "*cupsManualCopies: True", "*cupsSNMPSupplies: False")
     yield f'{MODEL_KEYWORD} "{model.name}"'
     yield f'*cupsCommands: "{" ".join(commands_for(model))}"'
+    if model.can("cut"):  # how a client with no driver asks for cuts
+        yield '*cupsIPPFinishings 60/trim-after-pages: "*CutMedia EndOfPage"'
+        yield '*cupsIPPFinishings 63/trim-after-job: "*CutMedia EndOfJob"'
     for program, types in FILTERS.items():
         yield from (f'*cupsFilter2: "{source} {STREAM_TYPE} 0 {program}"' for source in types)
     if installable := list(_options(INSTALLABLE, model)):

@@ -1,0 +1,90 @@
+"""Installs into new virtual environments, and prints from another folder."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from devtools.cupsd import ROOT, Cupsd
+from tests.support import RECEIPT_CODES, SAMPLES, scan
+from tillroll.emulator import render
+from tillroll.emulator.device import Device
+from tillroll.emulator.server import TcpServer
+from tillroll.models import find
+
+# No compiler, and no way to the checkout.
+ENV = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {"CC": "false"}
+
+
+def run(*argv, env=ENV, check=True, **more):
+    result = subprocess.run(list(map(str, argv)), env=env, capture_output=True, check=False, **more)
+    assert not (check and result.returncode), result.stderr.decode()
+    return result
+
+
+@pytest.fixture(scope="module")
+def folder():
+    with tempfile.TemporaryDirectory() as name:
+        os.chmod(name, 0o755)
+        source = Path(name, "source")
+        shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "dist", "__pycache__", "*.egg-info"))
+        for words in (
+            ["init"],
+            ["add", "."],
+            ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "test"],
+        ):
+            run("git", "-C", source, *words)
+        run(sys.executable, "-m", "build", "--outdir", name, source)  # the wheel is made from the sdist
+        yield Path(name)
+
+
+def environment(path, source, *flags):
+    run("/usr/bin/python3", "-m", "venv", *flags, path, umask=0o022)
+    run(path / "bin/pip", "install", source, umask=0o022)
+    return path / "bin/tillroll"
+
+
+@pytest.mark.parametrize("kind", ["wheel", "sdist", "git"])
+def test_a_plain_installation_converts_previews_and_prints(folder, tmp_path, kind):
+    source = {
+        "wheel": next(folder.glob("*.whl")),
+        "sdist": next(folder.glob("*.tar.gz")),
+        "git": f"git+file://{folder}/source",
+    }[kind]
+    tillroll, document = environment(tmp_path / "venv", source), SAMPLES / "browser-a4.pdf"
+    stream = run(tillroll, "convert", "-m", "escpos-80", document, cwd=tmp_path).stdout
+    assert scan(render(find("escpos-80"), stream)) == RECEIPT_CODES
+    run(tillroll, "preview", "-m", "escpos-80", SAMPLES / "receipt.txt", "--output", "paper.png", cwd=tmp_path)
+    assert (tmp_path / "paper.png").stat().st_size > 1000
+    with TcpServer(Device(find("woosim-dt380"))) as server:
+        run(tillroll, "print", "--device", server.uri, "-m", "woosim-dt380", document, cwd=tmp_path)
+    assert scan(server.device.paper) == RECEIPT_CODES
+    assert (
+        b"poppler-utils"
+        in run(tillroll, "convert", "-m", "escpos-80", document, env=ENV | {"PATH": ""}, check=False).stderr
+    )
+    assert b"python3-cups" in run(tillroll, "print", "-d", "till", document, check=False).stderr
+
+
+def test_setup_registers_an_installation_and_explains_one_that_lp_cannot_run(folder, tmp_path):
+    wheel = next(folder.glob("*.whl"))
+    tillroll = environment(folder / "venv", wheel, "--system-site-packages")
+    with Cupsd(with_tillroll=False) as cups:
+        shutil.rmtree(cups.root / "lib")
+        words = [tillroll, "setup", "--virtual", tmp_path, "--name", "till"]
+        env = {name: value for name, value in cups.env.items() if name != "PYTHONPATH"}
+        if os.geteuid() != 0:
+            assert b"sudo" in run(*words, env=env, cwd=tmp_path, check=False).stderr
+            return
+        (folder / "venv").chmod(0o700)
+        assert b"as the user lp, who cannot run" in run(*words, env=env, cwd=tmp_path, check=False).stderr
+        (folder / "venv").chmod(0o755)
+        run(*words, env=env, cwd=tmp_path)
+        (tmp_path / "job").write_bytes("é".encode("utf-16"))
+        job = cups.submit("till", tmp_path / "job")
+        assert (cups.wait(job), "texttotillroll" in cups.log(job)) == ("completed", True)
+    assert (tmp_path / "receipt-0001.png").exists()
