@@ -1,0 +1,120 @@
+"""`make bench`: Tillroll beside its baselines, in one run. It writes build/bench.md and build/click-to-cut.svg."""
+
+import io
+import shutil
+import statistics
+import subprocess
+import time
+
+from PIL import Image
+
+from benchmarks import chart, sizes
+from benchmarks.documents import receipt_pdf, receipt_text
+from benchmarks.rig import PYTHON, Rig, machine
+from devtools.cupsd import ROOT, Cupsd
+from devtools.generate import table
+from tests.support import convert, printed, raster, saved
+from tillroll.emulator.device import Behaviour, Device
+from tillroll.emulator.server import PtyServer
+from tillroll.models import find
+
+MODEL = "woosim-dt380"
+ESCPOS_PYTHON = ROOT / ".venv/escpos/bin/python"
+ESCPOS = "import sys; from escpos.printer import Dummy; p = Dummy(); p.image(sys.argv[1]); sys.stdout.buffer.write(p.output)"
+
+
+def row(measure, ours, baseline, ratio, target, *, at_least=False):
+    met = ratio >= target if at_least else ratio <= target
+    return [measure, str(ours), str(baseline), f"{ratio:.2f}", f"{'≥' if at_least else '≤'} {target:g}", "met" if met else "**missed**"]
+
+
+def timed(measure, pair, target):
+    return row(measure, *pair, pair[0].median / pair[1].median, target)
+
+
+def grey_page(document):
+    page = subprocess.run(["pdftoppm", "-gray", "-r", "203.2", "-x", "32", "-W", "576", "-"], input=document, capture_output=True, check=True)
+    return Image.open(io.BytesIO(page.stdout))
+
+
+def byte_rows():
+    documents = [receipt_pdf(lines, seed=lines) for lines in (3, 6, 10, 20, 40)]
+    for cases, target in ((sizes.COMPRESSED, 0.4), (sizes.WITH_OFFSET, 0.7), (sizes.NO_OFFSET, 0.85)):
+        for name, mode in cases:
+            results = sorted((sizes.measure(name, mode, document) for document in documents), key=lambda sizes: sizes[0] / sizes[1])
+            (ours, plain, _), spread = results[2], "-".join(f"{results[end][0] / results[end][1]:.2f}" for end in (0, -1))
+            yield row(f"Bytes, {name} `{mode}`, against plain rows ({spread})", ours, plain, ours / plain, target)
+            if mode == "Compressed":
+                ours, _, vendor = max(results, key=lambda sizes: sizes[0] / sizes[2])
+                yield row("The same, against the vendors' scheme, at worst", ours, vendor, ours / vendor, 1)
+
+
+def time_rows(rig, jobs):
+    pdf, text = rig.file("receipt.pdf", receipt_pdf()), rig.file("receipt.txt", receipt_text())
+    for title, name, path, target in (("PDF", "Tillroll, PDF", pdf, 0.6), ("Text", "Tillroll, text", text, 0.3)):
+        pair = rig.race(rig.chain(path), rig.chain(path, stock=True))
+        yield timed(f"{title} to printer bytes, against the stock chain to raster", pair, target)
+        paper = printed(MODEL, path)
+        if path == pdf:
+            jobs["Stock chain, PDF"] = (pair[1].median, sizes.measure(MODEL, "Raw", path)[1], paper.row / 8)
+        jobs[name] = (pair[0].median, len(rig.run(rig.chain(path)).stdout), paper.row / 8)
+    grey = grey_page(receipt_pdf())
+    png = rig.file("receipt.png", saved(grey.crop((0, 0, 576, 1040)), "PNG"))
+    pair = rig.race([PYTHON, "-m", "tillroll", "convert", "-m", "escpos-80", png], [ESCPOS_PYTHON, "-c", ESCPOS, png])
+    yield timed("`tillroll convert` of a PNG, against python-escpos", pair, 0.4)
+    dots = grey.point(lambda level: 255 * (level > 160), "1")
+    for title, page, target in (("1-bit", dots, 5), ("grey", grey, 8)):
+        command = rig.program("filter/rastertotillroll", rig.file("page.ras", raster(page)))
+        yield timed(f"`rastertotillroll`, {title}, against `python3 -c pass`", rig.race(command, [PYTHON, "-c", "pass"]), target)
+    commands = (rig.program("filter/rastertotillroll", rig.file(f"{count}.ras", raster(*[dots] * count))) for count in (100, 1))
+    yield timed("First byte of 100 raster pages, against one", rig.race(*commands, rounds=9, to_first_byte=True), 2)
+
+
+def line_row(rig):
+    path, rates = rig.file("job", convert(MODEL, receipt_pdf(300))), []
+    for _ in range(3):
+        device = Device(find(MODEL), Behaviour(baud=115200, speed_mm_s=150, buffer_bytes=4096, flow_control=False))
+        with PtyServer(device) as server:
+            began = time.perf_counter()
+            rig.run(rig.program("backend/tillroll", path), DEVICE_URI=server.uri)
+            rates.append(path.stat().st_size / (time.perf_counter() - began))
+        assert device.paper.cuts and not device.errors and not device.dropped_bytes
+    rate = statistics.median(rates)
+    ours = f"{rate:.0f} B/s ({min(rates):.0f}-{max(rates):.0f})"
+    yield row("Backend on a 115200-baud line, start to exit", ours, "11520 B/s", rate / 11520, 0.95, at_least=True)
+
+
+def growth_rows(rig):
+    grey = grey_page(receipt_pdf(200))
+    long_grey = Image.frombytes("L", (576, grey.height * 10), grey.tobytes() * 10)
+    cases = {
+        "PDF, 10 m against 1 m": ("pdf", receipt_pdf(2150), receipt_pdf(196)),
+        "PDF, 100 pages against 10": ("pdf", receipt_pdf(pages=100), receipt_pdf(pages=10)),
+        "Grey raster, 10 m against 1 m": ("raster", raster(long_grey), raster(grey)),
+    }
+    for title, (kind, *documents) in cases.items():
+        commands = [rig.program(f"filter/{kind}totillroll", rig.file(f"size{index}", data)) for index, data in enumerate(documents)]
+        yield timed(f"{title}: time", rig.race(*commands, rounds=3), 11)
+        large, small = map(rig.peak_mb, commands)
+        yield row(f"{title}: memory (limit 80 MB)", f"{large:.0f} MB", f"{small:.0f} MB", large / small if large < 80 else float("inf"), 1.3)
+
+
+def main():
+    cups, jobs, rows = Cupsd(), {}, []
+    try:
+        rig = Rig(cups, find(MODEL))
+        for section in (byte_rows(), time_rows(rig, jobs), line_row(rig), growth_rows(rig)):
+            for result in section:
+                print(" | ".join(result), flush=True)
+                rows.append(result)
+    finally:
+        shutil.rmtree(cups.root)
+    (ROOT / "build").mkdir(exist_ok=True)
+    heads = ["Measure", "Tillroll", "Baseline", "Ratio", "Target", ""]
+    (ROOT / "build/bench.md").write_text(f"{table(heads, rows)}\nMachine: {machine()}.\n")
+    (ROOT / "build/click-to-cut.svg").write_text(chart.svg(jobs))
+    print(f"Wrote {ROOT / 'build/bench.md'} and click-to-cut.svg")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,35 @@
+"""Bytes on the wire, beside plain rows and the vendors' run-length scheme."""
+
+from itertools import groupby
+
+from tests.support import convert, printed
+from tillroll.models import find
+
+# A model and a graphics command for each kind of target.
+COMPRESSED = (("woosim-dt380", "Compressed"), ("star-sm-t300i", "Compressed"))
+WITH_OFFSET = (("escpos-80", "Raster"), ("wizarpos-d3", "Raster"), ("woosim-cp383", "PageMode"))
+NO_OFFSET = (("star-sm-t3xx", "Raw"), ("wizarpos-d3", "Bitmap"), ("weihuang-wh24", "Row"))
+
+
+def _vendor_tokens(data, longest, shortest_run):
+    size = literal = 0
+    for _, run in groupby(data):
+        count = len(list(run))
+        if count < shortest_run:
+            literal += count
+        else:
+            size, literal = size + literal + -(-literal // longest) + 2 * -(-count // longest), 0
+    return size + literal + -(-literal // longest)
+
+
+def vendor_bytes(rows, stride, longest):
+    """Whole bands of 255 rows. The vendors' shortest run is not documented, so they get the better of 2 and 3."""
+    bands = [rows[start : start + 255 * stride] for start in range(0, len(rows), 255 * stride)]
+    return sum(9 + min(_vendor_tokens(band, longest, shortest) for shortest in (2, 3)) for band in bands)
+
+
+def measure(name, mode, document):
+    """Our whole job, plain rows, and the vendors' scheme."""
+    rows, stride = printed(name, document, {"Graphics": mode, "Feed": 0}).rows(), find(name).dots // 8
+    plain = stride * sum(any(rows[start : start + stride]) for start in range(0, len(rows), stride))
+    return len(convert(name, document, {"Graphics": mode})), plain, vendor_bytes(rows, stride, 58 if "star" in name else 62)
