@@ -16,6 +16,9 @@ PRINTER_CLASS, VENDOR_CLASS = 0x07, 0xFF
 IPP_PROTOCOL, DOT4_PROTOCOL = 4, 3
 BULK, IN = 2, 0x80
 
+# The device nodes that each libusb context of ours began with. None is closed, as its devices may still be in use.
+_contexts: list[tuple[set[str], Any]] = []
+
 
 class Port(NamedTuple):
     """A device's interface that takes print data."""
@@ -63,6 +66,7 @@ def _sysfs(pattern: str) -> str:
 
 def _pyusb() -> Any:
     try:
+        import usb.backend.libusb1
         import usb.core
         import usb.util
     except ImportError:
@@ -90,10 +94,26 @@ def _port_of(device: Any) -> Port | None:
     return min(found, key=lambda pair: pair[0])[1] if found else None
 
 
+def _devices(usb: Any) -> list[Any]:
+    """What is plugged in now.
+
+    libusb scans once, and hears of changes from udev. Where there is no udev, as in a container, only a new
+    context sees a printer that has come back, and pyusb has no call that makes one.
+    """
+    began_with, context = _contexts[-1] if _contexts else (None, None)
+    devices = list(usb.core.find(find_all=True, backend=context))
+    nodes = set(glob.glob("/dev/bus/usb/*/*"))
+    known = {f"/dev/bus/usb/{device.bus:03}/{device.address:03}" for device in devices}
+    if nodes not in (known, began_with) and (shared := usb.backend.libusb1.get_backend()):
+        _contexts.append((nodes, type(shared)(shared.lib)))
+        return list(usb.core.find(find_all=True, backend=_contexts[-1][1]))
+    return devices
+
+
 def ports() -> Iterator[Port]:
     usb = _pyusb()
     try:
-        devices = list(usb.core.find(find_all=True))
+        devices = _devices(usb)
     except usb.core.NoBackendError:
         import ctypes.util
 
