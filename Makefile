@@ -2,7 +2,7 @@
 PYTHON = /usr/bin/python3
 BIN = .venv/bin
 
-.PHONY: demo test lint generated
+.PHONY: demo test-usb test lint generated
 
 demo:
 	@devtools/install.sh demo
@@ -11,6 +11,11 @@ demo:
 test: .venv/ready
 	@devtools/install.sh demo test
 	$(BIN)/python -m pytest
+
+# Prints through a Linux kernel in QEMU. The kernel is unpacked into build/usb, and not installed.
+test-usb: .venv/ready
+	@devtools/install.sh demo test usb
+	$(BIN)/python -m pytest -m usb
 
 lint: .venv/ready .venv/typing/ready
 	$(BIN)/ruff check .
