@@ -165,3 +165,9 @@ def test_the_self_test_page(queue, tmp_path):
     assert (scan(paper), len(paper.cuts), paper.pulses) == ({"4821"}, 1, [])
     ruler = next(top for top, bottom in ink_runs(paper) if bottom - top == 72)
     assert paper.image().crop((0, ruler, 576, ruler + 1)).tobytes() == Image.new("1", (576, 1)).tobytes()
+
+
+def test_a_command_job_may_end_as_it_likes(queue, tmp_path):
+    (tmp_path / "job").write_text("#CUPS-COMMAND\nPrintSelfTestPage\nFeed 5\n")
+    paper = queue().print(tmp_path / "job")
+    assert paper.row - paper.cuts[0].row == 96 + 40

@@ -181,3 +181,10 @@ def test_the_decoder_survives_any_bytes(data, model):
         assert 0 <= error.offset <= len(stream) + 2
     else:
         assert bool(entries) == bool(stream)
+
+
+@pytest.mark.parametrize(("model", "command"), [("wizarpos-58", b"\x1dE\3\x1b@"), ("weihuang-wh24", b"\x1bm\3")])
+def test_density_is_kept_as_a_setting(model, command):
+    engine = interpreter_for(find(model))
+    list(engine.run(command))
+    assert engine.density_level == 3

@@ -54,3 +54,8 @@ def test_a_misspelt_name_gets_a_suggestion():
 )
 def test_size_names(name, size):
     assert size_mm(name) == pytest.approx(size)
+
+
+def test_nothing_unchecked_reaches_pdftopdf():
+    with pytest.raises(OptionError, match="page-border"):
+        resolve(find("escpos-80"), {"number-up": 2, "page-border": "none page-label=x"})

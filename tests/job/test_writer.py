@@ -134,3 +134,10 @@ def test_half_dot_feed_units_give_the_same_paper():
 def test_an_installed_cutter_and_head_width_are_used():
     paper = paper_of_pages("woosim-sp", [PAGE], Cutter=True, HeadWidth=576)
     assert (len(paper.cuts), dots(paper)) == (1, 576 * 40)
+
+
+def test_an_upside_down_receipt_of_two_pages_reads_in_order():
+    paper = paper_of_pages(
+        TILL, [block_page(TILL, 10, bottom=900), block_page(TILL, 20, bottom=900)], Rotate=180, Trim="Bottom"
+    )
+    assert (heights(paper), paper.row < 250) == ([20, 10], True)

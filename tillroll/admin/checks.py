@@ -1,7 +1,5 @@
 """The checks of `tillroll doctor`."""
 
-from __future__ import annotations
-
 import glob
 import grp
 import importlib.util

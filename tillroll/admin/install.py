@@ -1,7 +1,5 @@
 """Makes a queue match a plan, changing only what differs."""
 
-from __future__ import annotations
-
 import re
 import tempfile
 from collections.abc import Mapping

@@ -1,7 +1,5 @@
 """Finds out what a printer will tell: its line speed, its dialect and its model."""
 
-from __future__ import annotations
-
 import time
 from contextlib import closing, suppress
 from typing import NamedTuple

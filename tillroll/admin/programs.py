@@ -1,7 +1,5 @@
 """The programs that CUPS needs from us, and registering a pip installation's."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import pwd

@@ -1,9 +1,8 @@
 """A printer's status, asked through its queue."""
 
-from __future__ import annotations
-
 from tillroll.api.printer import Status
-from tillroll.cups.queues import COMMANDS, IDLE, Queue
+from tillroll.cups.invocation import COMMANDS
+from tillroll.cups.queues import IDLE, Queue
 from tillroll.cups.reporter import REASONS
 from tillroll.job.actions import COMMAND_HEADER
 from tillroll.link.session import Outcome

@@ -1,7 +1,5 @@
 """The magnetic and smart card readers of Woosim and Star printers. Nothing here logs or prints card data."""
 
-from __future__ import annotations
-
 import re
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence

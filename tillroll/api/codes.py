@@ -1,7 +1,5 @@
 """Barcodes and QR codes on any model: by its own command where it has one, and drawn where it has none."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from PIL import Image
@@ -40,7 +38,7 @@ class Barcode(NamedTuple):
     caption: bool
 
     @classmethod
-    def checked(cls, kind: str, text: str, height_dots: int, caption: bool) -> Barcode:
+    def checked(cls, kind: str, text: str, height_dots: int, caption: bool) -> "Barcode":
         if kind not in LINEAR:
             raise CommandError(f"unknown barcode kind {kind!r}; use {', '.join((*LINEAR, *MATRIX))}")
         if wrong := next((char for char in text if not char.isascii()), None):
@@ -100,7 +98,7 @@ class Matrix(NamedTuple):
     level: str = "M"
 
     @classmethod
-    def checked(cls, kind: str, text: str, module_dots: int, level: str = "M") -> Matrix:
+    def checked(cls, kind: str, text: str, module_dots: int, level: str = "M") -> "Matrix":
         if level not in ("L", "M", "Q", "H") or module_dots not in range(2, 9):
             raise CommandError("a 2D code has modules of 2 to 8 dots, and a level of L, M, Q or H")
         if not text:

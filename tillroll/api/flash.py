@@ -1,7 +1,5 @@
 """Writes a Woosim printer's flash memory. No filter imports this."""
 
-from __future__ import annotations
-
 import io
 
 from PIL import Image, ImageChops

@@ -1,7 +1,5 @@
 """A printer reached directly, with no queue between."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager

@@ -1,7 +1,5 @@
 """One receipt that prints on every model."""
 
-from __future__ import annotations
-
 import io
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -12,7 +10,8 @@ from PIL import Image
 
 from tillroll.api.codes import MATRIX, Barcode, Matrix
 from tillroll.api.printer import Printer
-from tillroll.cups.queues import RAW, Queue
+from tillroll.cups.invocation import RAW
+from tillroll.cups.queues import Queue
 from tillroll.emulator import render
 from tillroll.errors import OptionError
 from tillroll.imaging import picture

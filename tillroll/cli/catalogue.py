@@ -1,7 +1,5 @@
 """`models` and `ppd`."""
 
-from __future__ import annotations
-
 import sys
 from argparse import ArgumentParser, Namespace
 

@@ -1,7 +1,5 @@
 """`decode`."""
 
-from __future__ import annotations
-
 import json
 from argparse import ArgumentParser, Namespace
 

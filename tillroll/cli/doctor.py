@@ -1,7 +1,5 @@
 """`doctor`."""
 
-from __future__ import annotations
-
 import platform
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress

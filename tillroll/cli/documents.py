@@ -1,7 +1,5 @@
 """`convert` and `preview`."""
 
-from __future__ import annotations
-
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """`emulate`."""
 
-from __future__ import annotations
-
 import json
 import os
 import select
@@ -81,6 +79,7 @@ class _Console:
         device = self._server.device
         with self._server.lock:
             settled = time.monotonic() - self._server.last_received_at >= quiet_seconds
+            settled &= device.idle or not quiet_seconds
             paper = device.take_paper() if settled and (device.paper.length_dots or device.paper.pulses) else None
             self._server.received.clear()
             if not quiet_seconds:

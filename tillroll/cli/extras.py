@@ -1,7 +1,5 @@
 """`card` and `logo`."""
 
-from __future__ import annotations
-
 import signal
 import sys
 from argparse import ArgumentParser, Namespace

@@ -1,7 +1,5 @@
 """Asks the user, where there is one to ask."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Sequence
 

@@ -1,14 +1,13 @@
 """`print`, `cut`, `drawer`, `feed` and `mark`."""
 
-from __future__ import annotations
-
 import os
 from argparse import ArgumentParser, Namespace
 
 from tillroll.cli.arguments import examples, open_input
 from tillroll.cli.documents import add_file, stream_of
 from tillroll.cli.target import add_target, add_wait, printer_from, queue_settings, send_to_device, send_to_queue
-from tillroll.cups.queues import COMMANDS, RAW, Queue
+from tillroll.cups.invocation import COMMANDS, RAW
+from tillroll.cups.queues import Queue
 from tillroll.job import actions
 
 DEVICE = "--device tillroll://tcp/printer.example -m woosim-dt380"

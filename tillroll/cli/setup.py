@@ -1,7 +1,5 @@
 """`setup`."""
 
-from __future__ import annotations
-
 import os
 import pwd
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
@@ -10,7 +8,8 @@ from tillroll.admin import install, programs
 from tillroll.admin.probe import Probe, probe
 from tillroll.cli.arguments import add_json, add_model, add_options, examples, given_options, report
 from tillroll.cli.questions import Questions, tell
-from tillroll.cups.queues import COMMANDS, RAW, Queue
+from tillroll.cups.invocation import COMMANDS, RAW
+from tillroll.cups.queues import Queue
 from tillroll.errors import LinkError, OptionError, QueueError
 from tillroll.job.actions import COMMAND_HEADER
 from tillroll.job.settings import resolve

@@ -1,7 +1,5 @@
 """`discover` and `status`."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
 
 from tillroll.admin.status import queue_status

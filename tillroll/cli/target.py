@@ -1,7 +1,5 @@
 """Where a command's job goes: into a queue, or straight to a device."""
 
-from __future__ import annotations
-
 import signal
 import sys
 from argparse import ArgumentParser, Namespace

@@ -1,7 +1,5 @@
 """The backend: carries a job to the printer, and calls it complete only when the printer has it all."""
 
-from __future__ import annotations
-
 import os
 import select
 import signal
@@ -10,7 +8,7 @@ from typing import BinaryIO
 
 from tillroll.cups.channels import Channels
 from tillroll.cups.devices import open_link, policy_for
-from tillroll.cups.invocation import STREAM_TYPE, Invocation
+from tillroll.cups.invocation import COMMANDS, STREAM_TYPE, Invocation
 from tillroll.cups.journal import Journal
 from tillroll.cups.log import say, warn
 from tillroll.cups.reporter import Reporter, sentence
@@ -66,7 +64,8 @@ def _policy(uri: DeviceUri, settings: Settings | None) -> Policy:
     final_type = os.environ.get("FINAL_CONTENT_TYPE", "")
     policy = policy_for(uri, settings, raw=final_type not in ("", STREAM_TYPE))
     # The scheduler does not count a killed filter as an error, so look for the end that a whole job has.
-    if final_type == STREAM_TYPE and settings and not settings.on_labels and settings.chosen["Trim"] != "None":
+    is_document = final_type == STREAM_TYPE and os.environ.get("CONTENT_TYPE") != COMMANDS
+    if is_document and settings and not settings.on_labels and settings.chosen["Trim"] != "None":
         policy = policy._replace(ending=policy.tear_off)
     return policy._replace(give_up_seconds=CLASS_PATIENCE_SECONDS if "CLASS" in os.environ else None)
 

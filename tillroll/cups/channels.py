@@ -1,7 +1,5 @@
 """The back channel and the side channel, over which filters talk to the backend."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import select

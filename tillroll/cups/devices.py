@@ -1,7 +1,5 @@
 """Joins a device URI and a job's settings into a link and a delivery policy."""
 
-from __future__ import annotations
-
 from tillroll.job.settings import Settings
 from tillroll.job.writer import tear_off
 from tillroll.link.connect import connect

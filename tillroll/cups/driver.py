@@ -1,7 +1,5 @@
 """The driver program, from which `lpinfo -m` and `lpadmin -m` get the PPDs."""
 
-from __future__ import annotations
-
 import sys
 
 from tillroll import __version__

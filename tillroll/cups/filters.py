@@ -1,7 +1,7 @@
 """The filters' common frame: read the job, write its stream, and end well on a cancel or an error."""
 
-from __future__ import annotations
-
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -55,6 +55,7 @@ def _count_page(number: int) -> None:
 
 def run(read: Reader) -> int:
     writer, status = None, 0
+    atexit.register(gc.freeze)  # spares the collector's last passes over everything that was imported
     try:
         output = _Output()
         try:

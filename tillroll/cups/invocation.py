@@ -1,7 +1,5 @@
 """What the scheduler hands to a filter or backend: arguments, options and the queue's PPD."""
 
-from __future__ import annotations
-
 import os
 import sys
 from typing import BinaryIO, NamedTuple
@@ -10,6 +8,7 @@ from tillroll.errors import DocumentError, OptionError
 from tillroll.models import Model, find
 
 STREAM_TYPE = "application/vnd.tillroll"
+RAW, COMMANDS = "application/vnd.cups-raw", "application/vnd.cups-command"
 MODEL_KEYWORD = "*TillrollModel:"
 
 
@@ -46,7 +45,7 @@ class QueuePpd(NamedTuple):
     defaults: dict[str, str]
 
     @classmethod
-    def parse(cls, text: str) -> QueuePpd:
+    def parse(cls, text: str) -> "QueuePpd":
         name, defaults = None, {}
         for line in text.splitlines():
             if line.startswith(("*Default", MODEL_KEYWORD)):
@@ -58,7 +57,7 @@ class QueuePpd(NamedTuple):
         return cls(name, defaults)
 
     @classmethod
-    def from_environment(cls) -> QueuePpd:
+    def from_environment(cls) -> "QueuePpd":
         try:
             with open(os.environ.get("PPD", ""), encoding="latin-1") as file:
                 return cls.parse(file.read())
@@ -80,7 +79,7 @@ class Invocation(NamedTuple):
     ppd: QueuePpd
 
     @classmethod
-    def from_arguments(cls, argv: list[str]) -> Invocation:
+    def from_arguments(cls, argv: list[str]) -> "Invocation":
         if len(argv) not in (6, 7):
             raise OptionError(f"usage: {os.path.basename(argv[0])} job-id user title copies options [file]")
         ppd = QueuePpd.from_environment()

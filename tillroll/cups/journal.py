@@ -1,7 +1,5 @@
 """Remembers how far a job got, so that it repeats nothing when it is released or moves to another printer."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import stat

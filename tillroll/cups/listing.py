@@ -1,7 +1,5 @@
 """The device lines that the backend prints for `lpinfo -v` and the Add Printer dialog."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
 from tillroll.cups.ppd import nickname

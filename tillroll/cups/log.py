@@ -1,7 +1,5 @@
 """The stderr lines through which a filter or backend talks to the scheduler."""
 
-from __future__ import annotations
-
 import os
 
 LONGEST_BYTES = 900  # the scheduler splits a line at 2048 bytes, and reads the rest as a new directive

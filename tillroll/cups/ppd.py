@@ -1,11 +1,9 @@
 """Writes a model's PPD from its catalogue record."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
 from tillroll import __version__
-from tillroll.cups.invocation import MODEL_KEYWORD, STREAM_TYPE
+from tillroll.cups.invocation import COMMANDS, MODEL_KEYWORD, STREAM_TYPE
 from tillroll.imaging.page import MAX_PAGE_MM
 from tillroll.job.actions import commands_for
 from tillroll.job.options import INSTALLABLE, PER_JOB, Option
@@ -32,7 +30,7 @@ FILTERS = {
     "pdftotillroll": ("application/pdf",),
     "imagetotillroll": ("image/png", "image/jpeg", "image/gif", "image/x-bitmap", "image/tiff"),
     "texttotillroll": ("text/plain", "application/x-tillroll-text", "application/x-tillroll-untyped"),
-    "commandtotillroll": ("application/vnd.cups-command",),
+    "commandtotillroll": (COMMANDS,),
 }
 
 

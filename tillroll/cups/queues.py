@@ -1,7 +1,5 @@
 """The scheduler's queues and jobs, through pycups."""
 
-from __future__ import annotations
-
 import os
 import tempfile
 import time
@@ -12,7 +10,6 @@ from typing import Any, NamedTuple
 from tillroll.cups.invocation import QueuePpd
 from tillroll.errors import MissingToolError, QueueError
 
-RAW, COMMANDS = "application/vnd.cups-raw", "application/vnd.cups-command"
 JOB_STATES = ("pending", "held", "processing", "stopped", "cancelled", "aborted", "completed")
 IDLE, STOPPED = 3, 5
 

@@ -1,7 +1,5 @@
 """Tells the scheduler what the session knows, whenever that changes."""
 
-from __future__ import annotations
-
 from tillroll.cups.log import say
 from tillroll.link.courier import Courier
 from tillroll.models import status

@@ -1,7 +1,5 @@
 """Encodes one page of dots."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
 from tillroll.dialects.bands import REVERSED_BITS, plan
@@ -24,7 +22,11 @@ def encode_page(page: Page, settings: Settings) -> Body:
         strips = (_mirror(strip, stride) for strip in strips)
     if settings.chosen["Rotate"] == "180":
         strips = _upside_down(strips, stride, round(page.length_dots))
-    keep_top = settings.on_labels or settings.chosen["Trim"] != "Both"
+    # Upside down, the page's bottom comes first.
+    keep_top = settings.on_labels or settings.chosen["Trim"] in (
+        "None",
+        "Bottom" if settings.chosen["Rotate"] == "0" else "",
+    )
     inked_to = 0
 
     def rows() -> Iterator[bytes | int]:

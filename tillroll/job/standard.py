@@ -1,7 +1,5 @@
 """The options that every CUPS queue takes."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -106,7 +104,7 @@ def read_standard(given: Mapping[str, str], paper_mm: int) -> Standard:
     orientation = _one_of(given, "orientation-requested", *turns)
     scaling = _one_of(given, "print-scaling", "auto", "auto-fit", "fit", "fill", "none")
     number_up = _one_of(given, "number-up", "1", "2", "4", "6", "9", "16")
-    imposed = number_up != "1" or _one_of(given, "page-border", *BORDERS) != "none"
+    imposed = _one_of(given, "page-border", *BORDERS) != "none" or number_up != "1"
     _one_of(given, "number-up-layout", "lrtb", "lrbt", "rltb", "rlbt", "tblr", "tbrl", "btlr", "btrl")
     handling = given.get("multiple-document-handling", "uncollated")
     return Standard(

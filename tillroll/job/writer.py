@@ -4,8 +4,6 @@ Every page begins with the dialect's `start` and depends on nothing before it. T
 pages by that command, and can send one again after a fault.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
@@ -84,13 +82,16 @@ class Writer:
         return tear_off(self.settings) if was_open else b""
 
     def _copies(self, bodies: Iterable[Body]) -> Iterator[Iterable[Body]]:
-        standard = self.settings.standard
-        if standard.copies == 1 and not standard.reverse:
+        standard, chosen = self.settings.standard, self.settings.chosen
+        # Pages that join into one upside-down receipt must come last page first.
+        joined = not self.settings.on_labels and chosen["CutMedia"] != "EndOfPage"
+        reverse = standard.reverse != (joined and chosen["Rotate"] == "180")
+        if standard.copies == 1 and not reverse:
             yield bodies
             return
         shelf = _Shelf()
         with shelf.file:
-            pages = [shelf.keep(body) for body in bodies][:: -1 if standard.reverse else 1]
+            pages = [shelf.keep(body) for body in bodies][:: -1 if reverse else 1]
             check_page_count(len(pages) * standard.copies)
             if standard.collate or len(pages) == 1:
                 for _ in range(standard.copies):
