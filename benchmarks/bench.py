@@ -20,12 +20,21 @@ from tillroll.models import find
 
 MODEL = "woosim-dt380"
 ESCPOS_PYTHON = ROOT / ".venv/escpos/bin/python"
-ESCPOS = "import sys; from escpos.printer import Dummy; p = Dummy(); p.image(sys.argv[1]); sys.stdout.buffer.write(p.output)"
+ESCPOS = (
+    "import sys; from escpos.printer import Dummy; p = Dummy(); p.image(sys.argv[1]); sys.stdout.buffer.write(p.output)"
+)
 
 
 def row(measure, ours, baseline, ratio, target, *, at_least=False):
     met = ratio >= target if at_least else ratio <= target
-    return [measure, str(ours), str(baseline), f"{ratio:.2f}", f"{'≥' if at_least else '≤'} {target:g}", "met" if met else "**missed**"]
+    return [
+        measure,
+        str(ours),
+        str(baseline),
+        f"{ratio:.2f}",
+        f"{'≥' if at_least else '≤'} {target:g}",
+        "met" if met else "**missed**",
+    ]
 
 
 def timed(measure, pair, target):
@@ -33,7 +42,12 @@ def timed(measure, pair, target):
 
 
 def grey_page(document):
-    page = subprocess.run(["pdftoppm", "-gray", "-r", "203.2", "-x", "32", "-W", "576", "-"], input=document, capture_output=True, check=True)
+    page = subprocess.run(
+        ["pdftoppm", "-gray", "-r", "203.2", "-x", "32", "-W", "576", "-"],
+        input=document,
+        capture_output=True,
+        check=True,
+    )
     return Image.open(io.BytesIO(page.stdout))
 
 
@@ -41,8 +55,13 @@ def byte_rows():
     documents = [receipt_pdf(lines, seed=lines) for lines in (3, 6, 10, 20, 40)]
     for cases, target in ((sizes.COMPRESSED, 0.4), (sizes.WITH_OFFSET, 0.7), (sizes.NO_OFFSET, 0.85)):
         for name, mode in cases:
-            results = sorted((sizes.measure(name, mode, document) for document in documents), key=lambda sizes: sizes[0] / sizes[1])
-            (ours, plain, _), spread = results[2], "-".join(f"{results[end][0] / results[end][1]:.2f}" for end in (0, -1))
+            results = sorted(
+                (sizes.measure(name, mode, document) for document in documents), key=lambda sizes: sizes[0] / sizes[1]
+            )
+            (ours, plain, _), spread = (
+                results[2],
+                "-".join(f"{results[end][0] / results[end][1]:.2f}" for end in (0, -1)),
+            )
             yield row(f"Bytes, {name} `{mode}`, against plain rows ({spread})", ours, plain, ours / plain, target)
             if mode == "Compressed":
                 ours, _, vendor = max(results, key=lambda sizes: sizes[0] / sizes[2])
@@ -65,8 +84,12 @@ def time_rows(rig, jobs):
     dots = grey.point(lambda level: 255 * (level > 160), "1")
     for title, page, target in (("1-bit", dots, 5), ("grey", grey, 8)):
         command = rig.program("filter/rastertotillroll", rig.file("page.ras", raster(page)))
-        yield timed(f"`rastertotillroll`, {title}, against `python3 -c pass`", rig.race(command, [PYTHON, "-c", "pass"]), target)
-    commands = (rig.program("filter/rastertotillroll", rig.file(f"{count}.ras", raster(*[dots] * count))) for count in (100, 1))
+        yield timed(
+            f"`rastertotillroll`, {title}, against `python3 -c pass`", rig.race(command, [PYTHON, "-c", "pass"]), target
+        )
+    commands = (
+        rig.program("filter/rastertotillroll", rig.file(f"{count}.ras", raster(*[dots] * count))) for count in (100, 1)
+    )
     yield timed("First byte of 100 raster pages, against one", rig.race(*commands, rounds=9, to_first_byte=True), 2)
 
 
@@ -93,10 +116,19 @@ def growth_rows(rig):
         "Grey raster, 10 m against 1 m": ("raster", raster(long_grey), raster(grey)),
     }
     for title, (kind, *documents) in cases.items():
-        commands = [rig.program(f"filter/{kind}totillroll", rig.file(f"size{index}", data)) for index, data in enumerate(documents)]
+        commands = [
+            rig.program(f"filter/{kind}totillroll", rig.file(f"size{index}", data))
+            for index, data in enumerate(documents)
+        ]
         yield timed(f"{title}: time", rig.race(*commands, rounds=3), 11)
         large, small = map(rig.peak_mb, commands)
-        yield row(f"{title}: memory (limit 80 MB)", f"{large:.0f} MB", f"{small:.0f} MB", large / small if large < 80 else float("inf"), 1.3)
+        yield row(
+            f"{title}: memory (limit 80 MB)",
+            f"{large:.0f} MB",
+            f"{small:.0f} MB",
+            large / small if large < 80 else float("inf"),
+            1.3,
+        )
 
 
 def main():

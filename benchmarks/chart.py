@@ -12,14 +12,21 @@ def click_to_cut(host_seconds, size_bytes, paper_mm, bytes_per_second):
 
 def svg(jobs):
     """`jobs` gives the host's seconds, the bytes and the paper's millimetres for each name."""
-    parts, y = ['<text x="10" y="22" font-weight="bold">Click to cut, modelled from measured bytes and host time</text>'], 34
+    parts, y = (
+        ['<text x="10" y="22" font-weight="bold">Click to cut, modelled from measured bytes and host time</text>'],
+        34,
+    )
     for link, rate in LINKS.items():
         times = {name: click_to_cut(*job, rate) for name, job in jobs.items()}
         parts.append(f'<text x="10" y="{(y := y + 20)}" font-weight="bold">{link}</text>')
         for (name, seconds), colour in zip(times.items(), COLOURS, strict=True):
             width, y = 380 * seconds / max(times.values()), y + 22
-            parts.append(f'<text x="20" y="{y}">{name}</text><text x="{176 + width:.0f}" y="{y}">{seconds:.1f} s</text>')
+            parts.append(
+                f'<text x="20" y="{y}">{name}</text><text x="{176 + width:.0f}" y="{y}">{seconds:.1f} s</text>'
+            )
             parts.append(f'<rect x="170" y="{y - 13}" width="{width:.0f}" height="16" fill="{colour}"/>')
         y += 10
-    head = f'<svg xmlns="http://www.w3.org/2000/svg" width="620" height="{y + 6}" font-family="sans-serif" font-size="13">'
+    head = (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="620" height="{y + 6}" font-family="sans-serif" font-size="13">'
+    )
     return "\n".join([head, '<rect width="100%" height="100%" fill="white"/>', *parts, "</svg>", ""])

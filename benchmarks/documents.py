@@ -10,7 +10,16 @@ from reportlab.pdfgen.canvas import Canvas
 
 from tillroll.imaging import symbols
 
-GOODS = ("Tomato soup", "Green tea", "Dish soap", "Oat milk 1 l", "Rye loaf", "Dark chocolate", "Cheddar 250 g", "Apples")
+GOODS = (
+    "Tomato soup",
+    "Green tea",
+    "Dish soap",
+    "Oat milk 1 l",
+    "Rye loaf",
+    "Dark chocolate",
+    "Cheddar 250 g",
+    "Apples",
+)
 LINE_MM = 4.6
 
 

@@ -51,7 +51,11 @@ class Rig:
         return [self.root / "bin" / name, "1", "user", "title", "1", "", path]
 
     def chain(self, path, *, stock=False):
-        target = ["-p", self.stock_ppd, "-m", "application/vnd.cups-raster"] if stock else ["-e", "-p", self.ppd, "-m", "printer/till"]
+        target = (
+            ["-p", self.stock_ppd, "-m", "application/vnd.cups-raster"]
+            if stock
+            else ["-e", "-p", self.ppd, "-m", "printer/till"]
+        )
         return ["/usr/sbin/cupsfilter", "-c", self.root / "etc/cups-files.conf", *target, path]
 
     def run(self, argv, **env):
@@ -59,7 +63,9 @@ class Rig:
 
     def seconds(self, argv, *, to_first_byte=False):
         began = time.perf_counter()
-        with subprocess.Popen(argv, env=self.env, cwd=self.root, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        with subprocess.Popen(
+            argv, env=self.env, cwd=self.root, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        ) as process:
             size = len(os.read(process.stdout.fileno(), 1 << 20))
             first = time.perf_counter()
             size += len(process.stdout.read())

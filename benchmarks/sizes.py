@@ -32,4 +32,8 @@ def measure(name, mode, document):
     """Our whole job, plain rows, and the vendors' scheme."""
     rows, stride = printed(name, document, {"Graphics": mode, "Feed": 0}).rows(), find(name).dots // 8
     plain = stride * sum(any(rows[start : start + stride]) for start in range(0, len(rows), stride))
-    return len(convert(name, document, {"Graphics": mode})), plain, vendor_bytes(rows, stride, 58 if "star" in name else 62)
+    return (
+        len(convert(name, document, {"Graphics": mode})),
+        plain,
+        vendor_bytes(rows, stride, 58 if "star" in name else 62),
+    )

@@ -1,7 +1,5 @@
 """Temporary files that keep long pages out of memory."""
 
-from __future__ import annotations
-
 import os
 from typing import BinaryIO
 

@@ -3,8 +3,6 @@
 Each dialect's module holds one callable for each command in its manual.
 """
 
-from __future__ import annotations
-
 import sys
 
 from tillroll.dialects.table import Dialect

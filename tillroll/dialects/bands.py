@@ -1,7 +1,5 @@
 """Cuts rows of dots into the bands and feeds that cost the fewest bytes."""
 
-from __future__ import annotations
-
 from collections.abc import Generator, Iterable, Iterator
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The barcodes of `GS k`, and what data each can hold."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 

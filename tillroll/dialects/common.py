@@ -1,7 +1,5 @@
 """Commands that mean the same in the Woosim, Star, wizarPOS and ESC/POS dialects."""
 
-from __future__ import annotations
-
 from tillroll.dialects.fields import Byte, Sized, Stops, Word, digit_or_ascii, span
 from tillroll.dialects.table import Command
 

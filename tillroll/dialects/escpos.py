@@ -1,7 +1,5 @@
 """The part of Epson's public ESC/POS that generic receipt printers share."""
 
-from __future__ import annotations
-
 from tillroll.dialects import barcodes, common, graphics, sizes
 from tillroll.dialects.fields import Byte, Counted, Sized, Word, digit_or_ascii, span
 from tillroll.dialects.table import Command, Dialect, commands_in

@@ -1,7 +1,5 @@
 """The kinds of parameter that commands carry. Each can write, read and check itself."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import Any
 

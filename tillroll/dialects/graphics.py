@@ -1,7 +1,5 @@
 """Image encoders that several dialects share."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 
 from tillroll.dialects import common

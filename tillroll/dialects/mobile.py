@@ -1,7 +1,5 @@
 """Commands that Woosim printers share with the Star SM printers that Woosim builds."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
 from tillroll.dialects import graphics

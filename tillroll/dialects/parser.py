@@ -1,7 +1,5 @@
 """Finds the commands in a stream that arrives in pieces."""
 
-from __future__ import annotations
-
 import re
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """Reads what printers send back, other than status bytes."""
 
-from __future__ import annotations
-
 import re
 import struct
 from typing import NamedTuple

@@ -1,15 +1,16 @@
 """The run-length tokens of `ESC X 3`: C0+n repeats one byte n times, and 80+n precedes n literal bytes."""
 
-from __future__ import annotations
-
 import re
+from functools import cache
 
 from tillroll.dialects.fields import Earlier, Field, take
 from tillroll.errors import CommandError
 
 # A pair costs the same inside a literal as in a token, and a token would split the literal.
-RUN = re.compile(rb"((.)\2\2+)", re.DOTALL)
+# The first two choices say the same as the third, and match several times faster.
+RUN = rb"(?s)(\0\0\0+|\xff\xff\xff+|(.)\2\2+)"
 REPEAT, LITERAL = 0xC0, 0x80
+REMEMBERED = 2048
 
 
 class TokenError(CommandError):
@@ -18,24 +19,35 @@ class TokenError(CommandError):
         self.end = position + 1
 
 
+class _Tokens(dict[bytes, bytes]):
+    """The tokens for a run, or for a stretch between runs. The same few pieces make up most of a page."""
+
+    def __init__(self, longest: int) -> None:
+        self.longest = longest
+
+    def __missing__(self, piece: bytes) -> bytes:
+        size, longest = len(piece), self.longest
+        if size > 1 and piece.count(piece[0]) == size:
+            tokens = b"".join([bytes((REPEAT + min(left, longest), piece[0])) for left in range(size, 0, -longest)])
+        elif piece[::2] == piece[1::2]:  # nothing but pairs: tokens save the literal's header
+            tokens = b"".join([bytes((REPEAT + 2, value)) for value in piece[::2]])
+        elif size <= longest:
+            tokens = bytes((LITERAL + size,)) + piece
+        else:
+            return b"".join([self[piece[start : start + longest]] for start in range(0, size, longest)])
+        if len(self) >= REMEMBERED:
+            self.clear()
+        self[piece] = tokens
+        return tokens
+
+
+_tokens = cache(_Tokens)
+
+
 def compress(data: bytes, longest: int) -> bytes:
-    out = bytearray()
-    parts = RUN.split(data)
-    parts += (b"", b"")
-    for literal, run in zip(parts[::3], parts[1::3], strict=True):
-        if literal:
-            if literal[::2] == literal[1::2]:  # nothing but pairs: tokens save the literal's header
-                for value in literal[::2]:
-                    out += bytes((REPEAT + 2, value))
-            else:
-                for start in range(0, len(literal), longest):
-                    piece = literal[start : start + longest]
-                    out.append(LITERAL + len(piece))
-                    out += piece
-        for left in range(len(run), 0, -longest):
-            out.append(REPEAT + (left if left < longest else longest))
-            out.append(run[0])
-    return bytes(out)
+    pieces = re.split(RUN, data)
+    del pieces[2::3]  # the group that only names the repeated byte
+    return b"".join(map(_tokens(longest).__getitem__, pieces))
 
 
 class Runs(Field):

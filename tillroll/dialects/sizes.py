@@ -1,7 +1,5 @@
 """`GS !`, whose two nibbles each vendor reads its own way."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from tillroll.dialects.fields import Byte, Earlier, span, take

@@ -1,7 +1,5 @@
 """The Star SM commands, from the mobile printer command manual 1.0. `ESC X 3` comes from Star's library."""
 
-from __future__ import annotations
-
 from tillroll.dialects import barcodes, common, mobile, sizes
 from tillroll.dialects.fields import Byte, digit_or_ascii, span
 from tillroll.dialects.table import Command, Dialect, commands_in

@@ -1,15 +1,11 @@
 """A command and a dialect: the one table behind the encoder, the backend, the emulator and `decode`."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, ParamSpec
+from typing import Any, Generic, NamedTuple, ParamSpec
 
+from tillroll.dialects.bands import Band, Shape
 from tillroll.dialects.fields import Field
 from tillroll.errors import CommandError
-
-if TYPE_CHECKING:
-    from tillroll.dialects.bands import Band, Shape
 
 P = ParamSpec("P")
 

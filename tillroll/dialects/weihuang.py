@@ -1,7 +1,5 @@
 """The commands of Weihuang's WH panel printers. Where the manual's letters and numbers differ, the numbers hold."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
 from tillroll.dialects import barcodes, common, graphics

@@ -1,7 +1,5 @@
 """The commands of the printers inside wizarPOS terminals, from the vendor's ESC command list."""
 
-from __future__ import annotations
-
 from tillroll.dialects import common, graphics, sizes
 from tillroll.dialects.bands import REVERSED_BITS, Shape
 from tillroll.dialects.fields import Byte, Sized, Word, digit_or_ascii, span

@@ -1,7 +1,5 @@
 """Woosim's commands, from its command manual 2.8. `ESC X 2` and `ESC X 3` come from its libraries."""
 
-from __future__ import annotations
-
 from tillroll.dialects import barcodes, common, mobile, sizes
 from tillroll.dialects.fields import Byte, Counted, Earlier, Field, Terminated, Word, span, take
 from tillroll.dialects.table import Command, Dialect, commands_in

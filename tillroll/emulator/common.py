@@ -1,7 +1,5 @@
 """The commands that the Woosim, Star, wizarPOS and ESC/POS printers read alike."""
 
-from __future__ import annotations
-
 from tillroll.emulator.engine import Engine, unpack, unpack_columns
 from tillroll.emulator.paper import Pulse
 from tillroll.errors import CommandError

@@ -1,7 +1,5 @@
 """The words with which a person works a running virtual printer."""
 
-from __future__ import annotations
-
 import math
 
 from tillroll.emulator.device import Device

@@ -1,7 +1,5 @@
 """A virtual printer in time: its line, buffer, motor and faults. It has no I/O and no clock of its own."""
 
-from __future__ import annotations
-
 import math
 import random
 import re

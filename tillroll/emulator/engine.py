@@ -3,8 +3,6 @@
 A command runs the method that has its function's name.
 """
 
-from __future__ import annotations
-
 import codecs
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """A virtual ESC/POS printer."""
 
-from __future__ import annotations
-
 import re
 
 from tillroll.dialects.barcodes import symbology

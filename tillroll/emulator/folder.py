@@ -1,7 +1,5 @@
 """Saves printed paper as numbered pictures in a folder."""
 
-from __future__ import annotations
-
 import os
 from itertools import count
 

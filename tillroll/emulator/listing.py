@@ -1,7 +1,5 @@
 """A stream as a listing that a person can read."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """What virtual Woosim and Star printers share: page mode, stored bands, 2D codes and the card reader."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 from PIL import Image, ImageDraw

@@ -1,7 +1,5 @@
 """The page buffer of Woosim and Star printers."""
 
-from __future__ import annotations
-
 from PIL import Image
 
 from tillroll.dialects.mobile import PAGE_ROWS

@@ -1,7 +1,5 @@
 """The paper that a virtual printer has used, and its picture."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from PIL import Image, ImageDraw

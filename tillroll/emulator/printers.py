@@ -1,7 +1,5 @@
 """Picks the interpreter for a model."""
 
-from __future__ import annotations
-
 from tillroll.emulator.engine import Engine
 from tillroll.emulator.escpos import EscPos
 from tillroll.emulator.mobile import Star

@@ -1,7 +1,5 @@
 """Puts a virtual printer on a pty or a loopback port."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import select
@@ -28,7 +26,7 @@ class Server:
         self._stopping = False
         self._thread = threading.Thread(target=self._serve, daemon=True)
 
-    def __enter__(self) -> Server:
+    def __enter__(self) -> "Server":
         self._thread.start()
         return self
 

@@ -1,7 +1,5 @@
 """A link to a virtual printer inside this process, whose paper lands in a folder."""
 
-from __future__ import annotations
-
 import os
 import time
 

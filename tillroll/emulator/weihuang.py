@@ -1,7 +1,5 @@
 """A virtual Weihuang WH printer."""
 
-from __future__ import annotations
-
 from PIL import Image
 
 from tillroll.dialects.parser import Item

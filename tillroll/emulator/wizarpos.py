@@ -1,7 +1,5 @@
 """A virtual wizarPOS printer."""
 
-from __future__ import annotations
-
 import struct
 
 from tillroll.dialects.bands import REVERSED_BITS

@@ -1,7 +1,5 @@
 """A virtual Woosim printer."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Callable
 

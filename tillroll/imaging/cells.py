@@ -1,7 +1,5 @@
 """Measures text in the columns of a fixed-width font."""
 
-from __future__ import annotations
-
 import unicodedata
 
 JOINER = "\u200d"

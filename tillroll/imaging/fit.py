@@ -1,7 +1,5 @@
 """Chooses the scale and the left edge. Lengths are dots at true size."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 

@@ -4,8 +4,6 @@ It takes all of their marks together: one line at each edge, and in them an addr
 count. A document's own header or footer seldom has all three, and is then printed like anything else.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 

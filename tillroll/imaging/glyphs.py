@@ -1,7 +1,5 @@
 """Draws text with the system's fonts, on the grid of a printer's own font."""
 
-from __future__ import annotations
-
 import unicodedata
 from collections.abc import Iterator
 from functools import cache, lru_cache

@@ -1,7 +1,5 @@
 """Turns grey into dots. Every step is a Pillow operation on the whole strip."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from PIL import Image, ImageChops

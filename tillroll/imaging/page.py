@@ -1,7 +1,5 @@
 """A page of dots, how to lay one out, and the limits on input."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import NamedTuple
 

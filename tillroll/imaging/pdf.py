@@ -4,8 +4,6 @@ Every page is rendered at true size to find its ink. If true size fits, that ren
 that prints. Otherwise the ink is rendered again at the right scale, which is sharper than resampling.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple

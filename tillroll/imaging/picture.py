@@ -1,7 +1,5 @@
 """Reads image files."""
 
-from __future__ import annotations
-
 import struct
 import warnings
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """A PDF as poppler's programs see it."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Iterator, Sequence
@@ -10,12 +8,12 @@ from typing import BinaryIO, NamedTuple
 
 from tillroll.errors import DocumentError
 from tillroll.imaging.page import HEAD_DPI, MAX_PAGES, check_page_count
-from tillroll.imaging.sheet import Box
+from tillroll.imaging.sheet import Box, is_white
 from tillroll.imaging.tools import Tool
 
 # pdftoppm holds all that it renders in memory, so it gets at most this much at a time.
 SLICE = Box(0, 0, 2560, 12288)
-READ_BYTES = 1 << 18
+READ_BYTES = 1 << 16
 # Pixels rendered for each dot across the head. Poppler stretches an image to whole pixels and drops
 # columns to scale it, which spoils narrow bars. An odd number, so that no dot is ever exactly half black.
 FINENESS = 3
@@ -49,7 +47,7 @@ class Pdf:
         self._early = self._pdftoppm(1, MAX_PAGES, HEAD_DPI, SLICE) if render_all else None
         self._info = self._start("pdfinfo", "-f", "1", "-l", str(MAX_PAGES), INPUT)
 
-    def __enter__(self) -> Pdf:
+    def __enter__(self) -> "Pdf":
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -147,17 +145,20 @@ def _frame(tool: Tool, fineness: tuple[int, int]) -> Frame:
     while header.count(b"\n") < 3:
         header += _read(tool, 1)
     width, height = map(int, header.split()[1:3])
-    most = max(1, READ_BYTES // width) * fineness[1]
+    most, reduced_width = max(1, READ_BYTES // width) * fineness[1], -(-width // fineness[0])
 
     def chunks() -> Iterator[bytes]:
         from PIL import Image
 
         for left in range(height, 0, -most):
             size = (width, min(left, most))
-            fine = Image.frombuffer("L", size, _read(tool, size[0] * size[1]), "raw", "L", 0, 1)
-            yield fine.reduce(fineness).tobytes()
+            data = _read(tool, size[0] * size[1])
+            if is_white(data):
+                yield data[: reduced_width * -(-size[1] // fineness[1])]
+            else:
+                yield Image.frombuffer("L", size, data, "raw", "L", 0, 1).reduce(fineness).tobytes()
 
-    return -(-width // fineness[0]), chunks()
+    return reduced_width, chunks()
 
 
 def impose(file: BinaryIO, options: Sequence[str], size_pt: tuple[float, float]) -> BinaryIO:

@@ -1,7 +1,5 @@
 """Reads CUPS raster versions 1 to 3 and PWG raster, row by row."""
 
-from __future__ import annotations
-
 import struct
 from collections.abc import Iterator
 from itertools import islice

@@ -1,7 +1,5 @@
 """Finds the areas of tone on a page: photos, flat panels, and backdrops with marks on them."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from PIL import Image

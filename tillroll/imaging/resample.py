@@ -1,7 +1,5 @@
 """Takes a sheet to the head: scaled, placed and halftoned, one strip at a time."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 

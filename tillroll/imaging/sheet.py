@@ -1,12 +1,14 @@
 """A grey page in a scratch file, and where its ink lies."""
 
-from __future__ import annotations
-
 from typing import BinaryIO, NamedTuple
 
 from tillroll.imaging.page import WHITE_FROM
 
 _IS_INK = bytes(level < WHITE_FROM for level in range(256))
+
+
+def is_white(rows: bytes) -> bool:
+    return rows == b"\xff" * len(rows)
 
 
 class Box(NamedTuple):
@@ -35,17 +37,23 @@ class Sheet:
 
     def add(self, rows: bytes) -> None:
         width, runs = self.width, self.runs
-        white = b"\xff" * width
-        for y, start in enumerate(range(0, len(rows), width), self.height):
-            if rows.startswith(white, start):
-                continue
-            ink = rows[start : start + width].translate(_IS_INK)
-            left, right = ink.find(1), ink.rfind(1) + 1
-            if right and runs and runs[-1].bottom == y:
-                run = runs[-1]
-                runs[-1] = Box(min(left, run.left), run.top, max(right, run.right), y + 1)
-            elif right:
-                runs.append(Box(left, y, right, y + 1))
+        ink = b"" if is_white(rows) else rows.translate(_IS_INK)
+        at = ink.find(1)
+        while at >= 0:
+            top = y = at // width
+            left, right = width, 0
+            # Each row is searched only outside the span that the run already has.
+            while (at := ink.find(1, start := y * width, start + width)) >= 0:
+                if at - start < left:
+                    left = at - start
+                if (at := ink.rfind(1, start + right, start + width)) >= 0:
+                    right = at - start + 1
+                y += 1
+            run = Box(left, self.height + top, right, self.height + y)
+            if runs and runs[-1].bottom == run.top:
+                run = enclose([runs.pop(), run]) or run
+            runs.append(run)
+            at = ink.find(1, y * width)
         self.height += len(rows) // width
         if self.file:
             self.file.seek(0, 2)

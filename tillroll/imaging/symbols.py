@@ -1,7 +1,5 @@
 """Draws barcodes with zint. Each picture is a mask, set where there is ink, with no quiet zone."""
 
-from __future__ import annotations
-
 import io
 from functools import lru_cache
 from itertools import groupby

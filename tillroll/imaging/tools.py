@@ -1,7 +1,7 @@
 """Runs other programs, with no shell and with a limit on how long they may stay silent."""
 
-from __future__ import annotations
-
+import contextlib
+import fcntl
 import os
 import select
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ from tillroll.scratch import scratch_file
 
 PACKAGES = {"zint": "zint", "fc-match": "fontconfig", "pdftopdf": "cups-filters"}
 SILENCE_SECONDS = 20.0
+PIPE_BYTES = 1 << 20
 SIGKILL = 9
 
 
@@ -22,6 +23,8 @@ class Tool:
         self.status: int | None = None
         self._errors = scratch_file()
         reader, writer = os.pipe()
+        with contextlib.suppress(OSError):  # a roomy pipe lets the program run ahead of us
+            fcntl.fcntl(writer, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
         actions: list[tuple[object, ...]] = [
             (os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0)
             if stdin_fd is None
@@ -41,7 +44,7 @@ class Tool:
             os.close(writer)
         self._output = reader
 
-    def __enter__(self) -> Tool:
+    def __enter__(self) -> "Tool":
         return self
 
     def __exit__(self, *exception: object) -> None:

@@ -1,7 +1,5 @@
 """What a printer can be told to do besides printing a document, and the CUPS command files that say so."""
 
-from __future__ import annotations
-
 from tillroll.errors import DocumentError, OptionError
 from tillroll.job import writer
 from tillroll.job.settings import Settings

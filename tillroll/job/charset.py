@@ -1,7 +1,5 @@
 """Turns a text file's bytes into clean text: one kind of line end, composed accents, and no control characters."""
 
-from __future__ import annotations
-
 import codecs
 import unicodedata
 

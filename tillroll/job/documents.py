@@ -1,7 +1,5 @@
 """Turns a file of each kind into encoded pages. A reader is imported only when its kind turns up."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO

@@ -1,7 +1,5 @@
 """Lines and characters that the printer's font lacks, drawn with the system's."""
 
-from __future__ import annotations
-
 import unicodedata
 
 from PIL import Image, ImageChops

@@ -1,7 +1,5 @@
 """A size and style of the printer's own font, and the commands that select it."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from tillroll.imaging.page import HEAD_DPI
@@ -27,7 +25,7 @@ class Font(NamedTuple):
     def rows(self) -> int:
         return self.cell[1] * self.height
 
-    def enlarged(self, width: int, height: int) -> Font:
+    def enlarged(self, width: int, height: int) -> "Font":
         return self._replace(width=width, height=height, line_dots=self.line_dots - self.rows + self.cell[1] * height)
 
 

@@ -1,7 +1,5 @@
 """Spells a line in the printer's own characters, changing code page where it must."""
 
-from __future__ import annotations
-
 import unicodedata
 from functools import cache
 
@@ -49,10 +47,14 @@ class Speller:
         return pair if len(pair) == 2 else None
 
     def lacks(self, text: str) -> list[str]:
+        if text.isascii() and self._pages:
+            return []
         return [char for char in dict.fromkeys(text) if not any(self._bytes(char, page) for page in self._choices)]
 
     def spell(self, text: str) -> bytes:
         """`text` has nothing that `lacks` finds."""
+        if text.isascii() and self._page == 0:
+            return text.encode()
         out = b""
         for index, char in enumerate(text):
             if self._page is None or not self._bytes(char, self._page):

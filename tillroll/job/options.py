@@ -1,7 +1,5 @@
 """One definition for each option. The PPD, the parser, `--help` and the docs all read it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 

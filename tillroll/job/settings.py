@@ -1,7 +1,5 @@
 """A job's options, checked against its model."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """The test page, on which a wrong head width or graphics command is plain to see."""
 
-from __future__ import annotations
-
 import textwrap
 
 from PIL import Image, ImageChops, ImageDraw

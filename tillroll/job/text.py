@@ -1,7 +1,5 @@
 """Plain text as pages."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from tillroll.imaging.page import Page, check_length, check_page_count

@@ -1,7 +1,5 @@
 """Sets the lines of one page: in the printer's font where it can, and as pictures where it cannot."""
 
-from __future__ import annotations
-
 import unicodedata
 
 from tillroll.imaging.cells import columns, needs_shaping

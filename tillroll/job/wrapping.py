@@ -1,7 +1,5 @@
 """Breaks lines to a number of columns."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from tillroll.imaging.cells import clusters, columns

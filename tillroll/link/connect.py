@@ -1,7 +1,5 @@
 """Opens the link that a device URI names. Only that link's library is imported."""
 
-from __future__ import annotations
-
 from tillroll.link.transport import Transport
 from tillroll.link.uri import DeviceUri
 

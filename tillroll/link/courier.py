@@ -1,7 +1,5 @@
 """Runs a session over a real link and a real clock."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Callable
 

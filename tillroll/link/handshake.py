@@ -1,7 +1,5 @@
 """Gets a printer ready for data: awake, free of faults, between commands, and with an empty buffer."""
 
-from __future__ import annotations
-
 from tillroll.link.listener import BURST, Listener
 from tillroll.models import Model
 from tillroll.models.status import BATTERY, FAULTS

@@ -5,8 +5,6 @@ make that byte too. So an in-order request is sent several times in a row, and c
 only by that many equal bytes beyond those that the real-time requests are owed.
 """
 
-from __future__ import annotations
-
 from tillroll.models import Model
 from tillroll.models.status import FAULTS, NO_MARK, NO_UPPER_MARK, Conditions
 

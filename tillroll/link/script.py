@@ -1,7 +1,5 @@
 """Cuts a job's stream into steps, and the steps into parts that can each be sent again."""
 
-from __future__ import annotations
-
 from collections import deque
 from typing import NamedTuple
 

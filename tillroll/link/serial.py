@@ -1,7 +1,5 @@
 """Serial ports, through pyserial."""
 
-from __future__ import annotations
-
 import contextlib
 import fcntl
 import os

@@ -5,8 +5,6 @@ an in-order status request sent after it, and the next part waits for that. Afte
 unconfirmed part is sent again, except for a drawer pulse.
 """
 
-from __future__ import annotations
-
 from collections import deque
 from enum import Enum
 from typing import NamedTuple

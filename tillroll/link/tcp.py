@@ -1,7 +1,5 @@
 """TCP over IPv4 and IPv6."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import socket

@@ -1,7 +1,5 @@
 """The one small interface behind which every kind of link sits."""
 
-from __future__ import annotations
-
 import fcntl
 import os
 import select

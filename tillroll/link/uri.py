@@ -1,7 +1,5 @@
 """Device URIs: `tillroll://KIND/ADDRESS?NAME=VALUE&...`."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import NamedTuple
 from urllib.parse import parse_qsl, quote, unquote, urlencode
@@ -48,7 +46,7 @@ class DeviceUri(NamedTuple):
             raise OptionError(f"{name}={value} in the device URI is not valid; use {allowed[0]} to {allowed[-1]}")
         return int(value)
 
-    def having(self, **parameters: object) -> DeviceUri:
+    def having(self, **parameters: object) -> "DeviceUri":
         return self._replace(parameters={**self.parameters, **{name: str(value) for name, value in parameters.items()}})
 
 

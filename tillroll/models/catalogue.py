@@ -1,7 +1,5 @@
 """One record for each model, and the search by name."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from tillroll.errors import OptionError

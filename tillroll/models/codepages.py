@@ -1,7 +1,5 @@
 """Which characters each printer's `ESC t` pages hold. Pages with no published table are left out."""
 
-from __future__ import annotations
-
 from tillroll.models.record import Model
 
 KATAKANA = "shift_jis"  # its single bytes from A1 to DF

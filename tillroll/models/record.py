@@ -1,7 +1,5 @@
 """Everything that Tillroll knows about one model."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import NamedTuple
 

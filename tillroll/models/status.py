@@ -1,7 +1,5 @@
 """What each bit of each printer's status byte means."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import NamedTuple
 

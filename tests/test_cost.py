@@ -1,0 +1,67 @@
+"""What the benchmark's results rest on: bytes on the wire, and the modules that each program loads."""
+
+import subprocess
+
+import pytest
+
+from benchmarks import sizes
+from benchmarks.documents import receipt_pdf, receipt_text
+from tests.support import SAMPLES, black, convert, program_call, raster, saved
+from tillroll.emulator.device import Device
+from tillroll.emulator.server import TcpServer
+from tillroll.models import find
+
+RECEIPTS = {"generated": receipt_pdf(), "browser": SAMPLES / "browser-80mm.pdf"}
+HEAVY = {
+    "PIL.Image",
+    "PIL.ImageFont",
+    "numpy",
+    "serial",
+    "usb",
+    "cups",
+    "subprocess",
+    "argparse",
+    "dataclasses",
+    "tillroll.emulator",
+}
+
+
+@pytest.mark.parametrize("receipt", RECEIPTS)
+@pytest.mark.parametrize(
+    ("name", "mode", "share"),
+    [
+        (*case, share)
+        for cases, share in ((sizes.COMPRESSED, 0.4), (sizes.WITH_OFFSET, 0.7), (sizes.NO_OFFSET, 0.85))
+        for case in cases
+    ],
+)
+def test_bytes(receipt, name, mode, share):
+    ours, plain, vendor = sizes.measure(name, mode, RECEIPTS[receipt])
+    assert ours <= share * plain
+    assert ours <= vendor or mode != "Compressed"
+
+
+@pytest.mark.parametrize(
+    ("program", "document", "loaded"),
+    [
+        ("filter/rastertotillroll", raster(black(576, 9)), set()),
+        ("filter/rastertotillroll", raster(black(576, 9, "L")), {"PIL.Image"}),
+        ("filter/pdftotillroll", RECEIPTS["generated"], {"PIL.Image"}),
+        ("filter/imagetotillroll", saved(black(9, 9), "PNG"), {"PIL.Image"}),
+        ("filter/texttotillroll", receipt_text(), set()),
+        ("filter/commandtotillroll", b"Drawer", set()),
+        ("backend/tillroll", convert("woosim-dt380", b"text"), set()),
+    ],
+    ids=["1-bit", "grey", "pdf", "image", "text", "command", "backend"],
+)
+def test_heavy_imports(tmp_path, program, document, loaded):
+    with TcpServer(Device(find("woosim-dt380"))) as server:
+        call = program_call(program, "woosim-dt380", tmp_path, DEVICE_URI=server.uri, PYTHONPROFILEIMPORTTIME="1")
+        report = subprocess.run(**call, input=document, capture_output=True, check=True).stderr.decode()
+    modules = {line.rpartition("|")[2].strip() for line in report.splitlines()}
+    # Pillow's JPEG reader, which it loads with its other common ones, imports subprocess.
+    assert (
+        modules & HEAVY - ({"subprocess"} if "image" in program else set()) - ({"dataclasses"} if loaded else set())
+        == loaded
+    )
+    assert "tillroll.dialects.escpos" not in modules
