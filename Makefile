@@ -2,7 +2,7 @@
 PYTHON = /usr/bin/python3
 BIN = .venv/bin
 
-.PHONY: demo test-usb test lint generated
+.PHONY: demo deb test-package test-clean test-usb test lint generated
 
 demo:
 	@devtools/install.sh demo
@@ -16,6 +16,20 @@ test: .venv/ready
 test-usb: .venv/ready
 	@devtools/install.sh demo test usb
 	$(BIN)/python -m pytest -m usb
+
+deb:
+	@devtools/install.sh deb
+	@$(PYTHON) -m devtools.deb
+
+# Installs, upgrades and purges the package on a clean Debian 12 and 13. It needs root.
+test-package: .venv/ready
+	@devtools/install.sh demo test deb roots package
+	$(BIN)/python -m pytest -m package tests/package
+
+# Proves devtools/packages.txt with the last commit, on a clean Debian 12 and 13. It needs root, and is slow.
+test-clean:
+	@devtools/install.sh roots
+	$(PYTHON) -m devtools.clean_clone
 
 lint: .venv/ready .venv/typing/ready
 	$(BIN)/ruff check .
