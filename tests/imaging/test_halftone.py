@@ -1,11 +1,16 @@
+import random
+
 import pytest
-from PIL import Image
+from PIL import Image, ImageChops
 from reportlab.lib.utils import ImageReader
 
-from tests.support import bar, dots, ink, pdf, printed, saved, together, words
+from tests.support import bar, dots, ink, pdf, printed, saved, scan, together, words
+from tillroll.imaging import symbols
+from tillroll.imaging.glyphs import draw_line
 
 TILL = "woosim-dt380"
 LINE = "Returns accepted within thirty days"
+GRAIN = Image.frombytes("L", (576, 300), bytes(random.Random(1).choices(range(124, 133), k=576 * 300)))
 RAMP = Image.linear_gradient("L").rotate(90).resize((512, 128))
 
 
@@ -72,3 +77,51 @@ def test_text_beside_a_photo_is_untouched():
     with_photo = printed(TILL, pdf(together(text, lambda canvas: canvas.drawImage(ImageReader(RAMP), 5, 15, 60, 30))))
     alone = printed(TILL, pdf(text), {"Feed": 0}).rows()
     assert with_photo.rows().startswith(alone)
+
+
+def on_ground(ground):
+    """A barcode and a line of grey text, on a ground of the head's width."""
+    page = ground.resize((576, 300))
+    page.paste(0, (120, 60), symbols.bars("code128", b"R004821", 3, 3, 100))
+    page.paste(0, (480, 40, 544, 104))
+    page.paste(70, (60, 200), draw_line(LINE, 12, 24))
+    return printed(TILL, saved(page, "PNG"))
+
+
+@pytest.mark.parametrize(
+    "ground",
+    [
+        Image.new("L", (1, 1), 140),
+        Image.new("L", (1, 1), 190),
+        RAMP.point(lambda level: 170 + level // 4),
+        ImageChops.add(RAMP.resize((576, 300)).point(lambda level: 58 + level // 4), GRAIN),
+        GRAIN.point(lambda level: level + 70),
+    ],
+    ids=["orange", "sky", "gradient", "fading scan", "scan"],
+)
+def test_a_light_ground_behind_marks_prints_as_paper(ground):
+    paper = on_ground(ground)
+    assert scan(paper) == {"R004821"}
+    assert dots(paper) == pytest.approx(dots(on_ground(Image.new("L", (1, 1), 255))), rel=0.03)
+
+
+def test_white_and_black_text_on_one_grey_panel_both_show():
+    panel = (bar(4, 10, 70, 16, 0.6), words(6, 16, LINE))
+    assert dots_of(*panel, words(6, 23, LINE, 10, 1)) > dots_of(*panel)
+
+
+def test_the_letters_of_a_large_grey_word_are_alike():
+    for letter in "PAID1":
+        assert dots_of(words(5, 30, letter, 56, 0.66, "Helvetica-Bold")) == pytest.approx(
+            dots_of(words(5, 30, letter, 56, 0, "Helvetica-Bold")), rel=0.05
+        )
+
+
+def test_a_watermark_is_faint_and_has_no_outline():
+    for letter in "COPY":
+        assert (
+            0.03
+            < dots_of(words(5, 30, letter, 60, 0.86, "Helvetica-Bold"))
+            / dots_of(words(5, 30, letter, 60, 0, "Helvetica-Bold"))
+            < 0.2
+        )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PIL import Image, ImageChops
 
 from tillroll.imaging.page import WHITE_FROM
-from tillroll.imaging.regions import Region, find_regions
+from tillroll.imaging.regions import Region, extremes, find_regions
 
 # A heated dot spreads past its cell, so mid-greys get fewer dots than their level asks for.
 DOT_GAIN_GAMMA = 0.7
@@ -13,6 +13,8 @@ EDGE_CONTRAST = 23
 SOLID_STROKE_BELOW = 176  # the inside of a grey letter
 SOLID_PANEL_BELOW = 96
 TINT_FROM = 200
+FADE_DOTS = 64
+TINT_DOTS = 1500  # of one level; smoothed edges alone have fewer
 
 
 def halftone(grey: Image.Image, method: str, darkness: int = 0) -> bytes:
@@ -56,24 +58,39 @@ def _by_region(grey: Image.Image, curve: list[int], darkness: int) -> Image.Imag
     clean = grey.point([level if level < white_from else 255 for level in range(256)])
     regions = find_regions(clean)
     for region in regions:
-        if region.kind == "backdrop" and region.level >= TINT_FROM:
-            whiten = [level if level < region.level - 20 else 255 for level in range(256)]
-            clean.paste(clean.crop(region.box).point(whiten), region.box, region.mask)
+        if region.backdrop:
+            clean.paste(255, region.box, region.backdrop)
+            # Where a scan's paper fades into white, its grain would print as a band of specks.
+            around = (
+                region.box[0] - FADE_DOTS,
+                region.box[1] - FADE_DOTS,
+                region.box[2] + FADE_DOTS,
+                region.box[3] + FADE_DOTS,
+            )
+            clean.paste(clean.crop(around).point([*range(white_from - 16), *[255] * (272 - white_from)]), around)
 
-    darkest, lightest = _extremes(clean)
+    darkest, lightest = extremes(clean)
     cut = Image.blend(darkest, lightest, 0.5 + 0.09 * darkness)
     strokes = _where(ImageChops.subtract(cut, clean), bool)
     near_edge = _where(ImageChops.subtract(lightest, darkest), lambda contrast: contrast >= EDGE_CONTRAST)
+    if max(histogram[TINT_FROM:white_from], default=0) > TINT_DOTS:
+        _leave_tints_without_outline(near_edge, darkest, lightest)
     tone = clean.point([0] * SOLID_STROKE_BELOW + curve[SOLID_STROKE_BELOW:])
     for region in regions:
         _shade(region, grey, clean, tone, near_edge, curve)
     return Image.composite(strokes, _diffuse(tone), near_edge)
 
 
+def _leave_tints_without_outline(near_edge: Image.Image, darkest: Image.Image, lightest: Image.Image) -> None:
+    """A pale hairline must be solid to show at all. The edge of a pale shape, such as a watermark, must not."""
+    wide = _where(extremes(lightest)[0], lambda level: level < 255)
+    near_edge.paste(0, mask=ImageChops.logical_and(wide, _where(darkest, lambda level: level >= TINT_FROM)))
+
+
 def _shade(
     region: Region, grey: Image.Image, clean: Image.Image, tone: Image.Image, near_edge: Image.Image, curve: list[int]
 ) -> None:
-    if region.kind == "photo":
+    if region.is_photo:
         tone.paste(grey.crop(region.box).point([*curve[:248], *[255] * 8]), region.box, region.mask)
         near_edge.paste(0, region.box, region.mask)
     else:
@@ -86,18 +103,3 @@ def _paper_level(histogram: list[int]) -> int:
     level = max(range(TINT_FROM, 256), key=histogram.__getitem__)
     tinted = sum(histogram[level - 10 : level + 11]) > 0.4 * sum(histogram) and sum(histogram[:100]) > 0
     return min(WHITE_FROM, level - 20) if tinted else WHITE_FROM
-
-
-def _extremes(grey: Image.Image) -> tuple[Image.Image, Image.Image]:
-    """The darkest and the lightest level in the 5 by 5 dots around each dot. Pillow's rank filters take far longer."""
-    padded = Image.new("L", (grey.width + 4, grey.height + 4), 255)
-    padded.paste(grey, (2, 2))
-
-    def spread(pick: Callable[[Image.Image, Image.Image], Image.Image]) -> Image.Image:
-        image = padded
-        for dx, dy in ((1, 0), (1, 0), (2, 0), (0, 1), (0, 1), (0, 2)):
-            # The result is as small as the smaller operand.
-            image = pick(image, image.crop((dx, dy, image.width, image.height)))
-        return image
-
-    return spread(ImageChops.darker), spread(ImageChops.lighter)
