@@ -1,6 +1,7 @@
 """The session against the emulator, on simulated time."""
 
 import random
+import re
 
 import pytest
 
@@ -259,3 +260,22 @@ def test_battery_and_no_mark_are_no_faults():
 def test_a_printer_slower_than_any_allowance_still_finishes():
     job = Job("weihuang-wh24", 1, speed_mm_s=1)
     assert (job.run(), job.copies[0] >= 1) == (Outcome.CONFIRMED, True)
+
+
+def as_clone(job):
+    """It skips GS r, and two of the four real-time requests."""
+    job.device.engine.status = lambda kind: b""
+    job.device._poll = re.compile(rb"\x10\x04([\x01\x04])")
+
+
+@pytest.mark.parametrize("status", ["auto", "required"])
+@pytest.mark.parametrize("roll_mm", [0, 5])
+def test_a_clone_that_answers_only_some_requests_still_shows_an_empty_roll(status, roll_mm):
+    job = Job("escpos-80", 1, serial=False, baud=0, flow_control=True, buffer_bytes=0)
+    as_clone(job)
+    job.device.load_paper(roll_mm)
+    assert (job.run(query={"status": status}), job.copies, {"paper-out"} in job.seen) == (
+        Outcome.UNCONFIRMED,
+        [1],
+        True,
+    )

@@ -78,7 +78,15 @@ class Conversation:
             return Status(None)
         listener = Listener(model)
         byte_seconds = 1 / self.link.bytes_per_second if self.link.bytes_per_second else 0.0
-        shake = Handshake(model, listener, time.monotonic(), pad=False, must_answer=False, byte_seconds=byte_seconds)
+        shake = Handshake(
+            model,
+            listener,
+            time.monotonic(),
+            pad=False,
+            must_answer=False,
+            must_confirm=False,
+            byte_seconds=byte_seconds,
+        )
         deadline = time.monotonic() + 15
         while (
             shake.state not in (READY, DEAF)

@@ -9,7 +9,7 @@ SILENT_AFTER_SECONDS = 1.7  # a sleeping printer needs about one
 # More than the answers to every request that an earlier job can have left in the buffer.
 SYNC_BURST = 15
 SYNC_SECONDS = 1.0
-SYNC_TRIES = 3
+SYNC_TRIES = 2
 SETTLE_SECONDS = 0.02
 QUERY_SECONDS = 0.3
 PAD_BYTES = 2600  # NULs, to finish the longest command that we send
@@ -29,12 +29,21 @@ class Handshake:
     """Ends READY, or DEAF if the printer is allowed never to confirm anything and does not."""
 
     def __init__(
-        self, model: Model, listener: Listener, now: float, *, pad: bool, must_answer: bool, byte_seconds: float
+        self,
+        model: Model,
+        listener: Listener,
+        now: float,
+        *,
+        pad: bool,
+        must_answer: bool,
+        must_confirm: bool,
+        byte_seconds: float,
     ) -> None:
         self.state = WAKING
         self.battery: tuple[float, int] | None = None  # volts and percent
         self._model, self._listener = model, listener
         self._pad, self._must_answer, self._byte_seconds = pad, must_answer, byte_seconds
+        self._must_confirm = must_confirm
         self._began_at = self._since = now
         self._polled_at = float("-inf")
         self._tries = 0
@@ -96,14 +105,12 @@ class Handshake:
         """Polls answered while the burst is not: the printer is busy, inside a command, or lacks the request."""
         self._pad = self._listener.answers > self._answers + 1
         self._tries += self._pad
-        self._enter(DEAF if self._tries >= SYNC_TRIES and not self._must_answer else WAKING, now)
+        self._enter(DEAF if self._tries >= SYNC_TRIES and not self._must_confirm else WAKING, now)
 
     def _poll(self, now: float) -> bytes:
-        language = self._model.language
-        request = {WAKING: language.poll or language.barrier, SYNCING: language.poll}.get(self.state, b"")
+        wanted = self.state == WAKING or (self.state == SYNCING and self._model.language.poll)
         # Requests may pile up in the buffer of a printer that has stopped, so a long wait sends fewer.
-        if not request or now - self._polled_at < POLL_SECONDS * (1 if now - self._began_at < 30 else 4):
+        if not wanted or now - self._polled_at < POLL_SECONDS * (1 if now - self._began_at < 30 else 4):
             return b""
         self._polled_at = now
-        self._listener.polled()
-        return request
+        return self._listener.poll()

@@ -16,6 +16,9 @@ class Listener:
         assert model.status
         self._layout = model.status
         self._poll_layouts = model.poll_layouts
+        self._same_byte = self._poll_layouts == (self._layout,)  # answers both kinds of request
+        self._poll = model.language.poll or model.language.barrier
+        self._short_answers = 0
         self._steady_mask = 0xFF & ~sum(self._layout.bits.get(name, 0) for name in (NO_MARK, NO_UPPER_MARK))
         # Once a healthy printer has shown its upper bits, a byte with others is noise.
         self._form_mask = 0xF0 & ~sum(self._layout.bits.values())
@@ -37,13 +40,18 @@ class Listener:
         self.conditions, self._last_answer, self._form = None, (), None
         self.expect(BURST)
 
-    def polled(self) -> None:
+    def poll(self) -> bytes:
+        """The request to send now."""
+        self._short_answers = self._short_answers + 1 if self._group else 0
+        if self._short_answers == 2:  # an ESC/POS clone that skips some of the four; all know the paper sensor's
+            self._poll, self._poll_layouts, self._polls_owed = self._poll[-3:], self._poll_layouts[-1:], 0
         self._polls_owed += 1
         self._group.clear()
+        return self._poll
 
     def job_asked(self, name: str) -> None:
         """The job has a request of its own, whose answer is not ours."""
-        if name == "status" or (name == "realtime_status" and len(self._poll_layouts) == 1):
+        if name == "status" or (name == "realtime_status" and self._same_byte):
             self._owed_to_job += 1
 
     def hear(self, data: bytes, now: float, awaited: int = 1) -> tuple[int, bytes]:
@@ -73,11 +81,11 @@ class Listener:
         return self._layout.decode(byte) is not None and (self._form is None or byte & self._form_mask == self._form)
 
     def _is_answer(self, byte: int) -> bool:
-        return self._is_status(byte) if len(self._poll_layouts) == 1 else self._poll_layouts[0].decode(byte) is not None
+        return self._is_status(byte) if self._same_byte else self._poll_layouts[0].decode(byte) is not None
 
     def _answer(self, byte: int, *, trusted: bool) -> None:
         self._group.append(byte)
-        if len(self._poll_layouts) == 1 and byte & self._steady_mask != self._run_value:
+        if self._same_byte and byte & self._steady_mask != self._run_value:
             self._run = 0
         if len(self._group) < len(self._poll_layouts):
             return

@@ -19,6 +19,7 @@ RESERVE_BYTES = 256  # of the printer's buffer, for status requests and for endi
 MOST_REQUESTS = 4  # unanswered at one time
 POLL_SECONDS = 0.4
 PATIENCE_SECONDS = 10.0
+WATCH_SECONDS = 0.8  # after a receipt, on a printer that cannot confirm
 # With no real-time request, a long pause is the only sign that someone has changed the roll.
 BLIND_PATIENCE_SECONDS = 1.0
 SLOWEST_DOTS_PER_SECOND = 120
@@ -68,7 +69,8 @@ class Session:
         self._must_answer = policy.status == "required"
         self._handshake: Handshake | None = None
         self._line = Line()
-        self._confirming = False
+        self._confirming = self._has_confirmed = False
+        self._watching = False  # the printer answers polls, and confirms nothing
         self._part: list[Step] = []
         self._requests: deque[tuple[int, int]] = deque()  # the bytes and dots that each unanswered one covers
         self._timeouts = 0
@@ -107,8 +109,9 @@ class Session:
         if self._handshake:
             self._handshake.hear(data, now)
             return
+        listening = self._confirming or self._watching
         acks, others = (
-            self._listener.hear(data, now, len(self._requests)) if self._listener and self._confirming else (0, data)
+            self._listener.hear(data, now, len(self._requests)) if self._listener and listening else (0, data)
         )
         self.unasked += others
         if self.faults:
@@ -172,6 +175,7 @@ class Session:
                 now,
                 pad=self._may_be_in_command,
                 must_answer=self._must_answer,
+                must_confirm=self._has_confirmed,
                 byte_seconds=byte_seconds,
             )
             self._listener.conditions = known if keep_status else None
@@ -185,6 +189,8 @@ class Session:
         if shake.state in (READY, DEAF):
             self._handshake, self._confirming, self._silent = None, shake.state == READY, False
             self._must_answer |= self._confirming
+            self._has_confirmed |= self._confirming
+            self._watching = not self._confirming and self.conditions is not None
             self._may_be_in_command &= not self._confirming
             self.battery = shake.battery or self.battery
             self._active_at = now
@@ -248,9 +254,15 @@ class Session:
     def _close_part(self, now: float, flushed: bool) -> bytes:
         script = self.script
         if script.raw and script.ends_in_a_command:
-            self._confirming = False  # a request would become that command's data
+            self._confirming = self._watching = False  # a request would become that command's data
         if self._confirming and (self._loose_bytes or self._requests):
             return self._request(now)
+        ends_print = self._part and self._part[0].opens == PAGE and not (script.steps and script.steps[0].opens == PAGE)
+        if self._watching and self._listener and ends_print and now - self._active_at < WATCH_SECONDS:
+            if now - self._polled_at < POLL_SECONDS / 2:
+                return b""
+            self._polled_at = now
+            return self._listener.poll()
         if self._confirming or flushed:
             kind = self._part[0].opens if self._part else None
             self.progress = self.progress._replace(pages=self.progress.pages + (kind == PAGE))
@@ -277,10 +289,9 @@ class Session:
                 self._may_be_in_command = True
                 self._interrupt()
                 self._shake_hands(now)
-        elif now - max(self._active_at, self._polled_at) > POLL_SECONDS and (poll := self._model.language.poll):
+        elif now - max(self._active_at, self._polled_at) > POLL_SECONDS and self._model.language.poll:
             self._polled_at = now
-            self._listener.polled()
-            return poll
+            return self._listener.poll()
         return b""
 
     # After a fault
