@@ -32,7 +32,7 @@ def test_cuts_marks_and_pulses(queue):
 def test_copies_whichever_filters_run(queue, tmp_path, kind):
     path = tmp_path / f"job.{kind}"
     if kind == "postscript":
-        path.write_text("%!PS\n<</PageSize[200 200]>>setpagedevice 20 20 100 50 rectfill showpage\n")
+        path.write_text("%!PS\n400 700 100 50 rectfill showpage\n")
     elif kind in ("raster", "pwg"):
         path.write_bytes(
             raster(black(576, 30), version=2, order=">").replace(

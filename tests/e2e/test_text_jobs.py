@@ -43,3 +43,8 @@ def test_another_drivers_queue_still_gets_untyped_files_as_they_are(queue, tmp_p
     (tmp_path / "job").write_bytes(b"\0\0as it is\n")
     till.print(tmp_path / "job")
     assert till.server.received == b"\0\0as it is\n"
+
+
+def test_text_that_begins_like_a_picture(queue, tmp_path):
+    (tmp_path / "ticket.txt").write_text("P1 parking\n")
+    assert queue().print(tmp_path / "ticket.txt").lines == ["P1 parking"]

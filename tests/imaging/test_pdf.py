@@ -105,6 +105,8 @@ def test_a_browsers_header_and_footer_are_left_out_with_a_warning(address):
     [
         ("Invoice 14:03", "VAT GB 123 456", {}),
         ("Corner Store", "www.shop.example", {}),
+        ("21 Dec 19:30 Seat F1", "www.shop.example 2 x 3.50", {}),
+        ("Invoice 2024/117 of 21.12.26, 14:03", "Amount due 149.50 - pay at https://shop.example/", {}),
         ("21.12.26, 14:03", "https://shop.example/", {"HeaderFooter": "Keep"}),
     ],
 )
@@ -224,3 +226,23 @@ def test_a_missing_tool_names_its_package(monkeypatch):
     monkeypatch.setenv("PATH", "/nowhere")
     with pytest.raises(MissingToolError, match="poppler-utils"):
         convert(TILL, GOOD)
+
+
+def test_firefoxs_arrangement_is_known_too():
+    lines = (
+        words(8, 8, "Receipt"),
+        words(150, 8, "https://shop.example/r/1"),
+        words(8, 292, "1 of 1"),
+        words(170, 292, "12/21/26, 3:48 AM"),
+    )
+    assert ink(printed(TILL, pdf(together(*lines, bar(10, 20, 72, 100)), size=A4))).size == near(576, 800)
+
+
+def test_a_page_border_adds_no_paper():
+    assert printed(TILL, pdf(*[bar(10, 5, 20, 10)] * 3, size=(80, 30)), {"page-border": "single"}).row < 130 * 8
+
+
+def test_postscript_for_office_paper_is_not_clipped():
+    assert ink(printed(TILL, b"%!PS\n400 700 144 72 rectfill showpage")).size == near(406, 203)
+    with pytest.raises(DocumentError, match="PostScript is damaged"):
+        convert(TILL, b"%!PS\nnonsense")

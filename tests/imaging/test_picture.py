@@ -102,3 +102,7 @@ def huge_png(side):
 def test_bad_images_name_their_cause(document, cause):
     with pytest.raises(DocumentError, match=cause):
         convert(TILL, document)
+
+
+def test_floating_point_runs_from_zero_to_one():
+    assert convert(TILL, saved(SHAPE.convert("F").point(lambda level: level / 255), "TIFF")) == PLAIN

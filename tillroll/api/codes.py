@@ -46,6 +46,8 @@ class Barcode(NamedTuple):
         if not 1 <= height_dots <= 255:
             raise CommandError("a barcode is at most 31 mm tall, and at least one dot")
         data = b"0" * (kind == "itf" and len(text) % 2) + text.encode()
+        if kind == "upce" and len(data) in (6, 7, 8) and data.isdigit():
+            data = barcodes.long_upce(data)
         rules = barcodes.SYMBOLOGIES[LINEAR[kind]]
         barcodes.check_data(rules._replace(lengths=range(1, 256)) if kind == "code128" else rules, data)
         return cls(kind, data[: rules.lengths[0]] if rules.has_check_digit else data, height_dots, caption)

@@ -134,6 +134,8 @@ class Receipt:
 
     def rule(self, thickness_dots: int = 2) -> Self:
         """A solid line across the paper."""
+        if not isinstance(thickness_dots, int) or not 1 <= thickness_dots <= 255:
+            raise OptionError(f"a rule is 1 to 255 dots thick, not {thickness_dots!r}")
 
         def block(settings: Settings, setter: Typesetter) -> bytes:
             stride = settings.model.dots // 8
@@ -164,11 +166,11 @@ class Receipt:
     def barcode(self, data: str, kind: str = "code128", *, height_mm: float = 10, caption: bool = True) -> Self:
         """Data that the kind cannot hold raises CommandError, with the reason."""
         if kind in MATRIX:
-            return self._code(Matrix.checked(kind, data, 3 if kind == "pdf417" else 5))
-        return self._code(Barcode.checked(kind, data, round(height_mm * DOTS_PER_MM), caption))
+            return self._code(Matrix.checked(kind, str(data), 3 if kind == "pdf417" else 5))
+        return self._code(Barcode.checked(kind, str(data), round(height_mm * DOTS_PER_MM), caption))
 
     def qr(self, data: str, *, module_dots: int = 6, level: str = "M") -> Self:
-        return self._code(Matrix.checked("qr", data, module_dots, level))
+        return self._code(Matrix.checked("qr", str(data), module_dots, level))
 
     def _code(self, code: Barcode | Matrix) -> Self:
         return self._add(lambda settings, setter: code.encode(settings.model, setter))

@@ -12,7 +12,9 @@ from tillroll.job.writer import Writer
 
 
 def add_file(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a PDF, an image, plain text or a raster; - for standard input")
+    parser.add_argument(
+        "file", metavar="FILE", help="a PDF, PostScript, an image, plain text or a raster; - for standard input"
+    )
 
 
 def stream_of(path: str, settings: Settings) -> Iterator[bytes]:

@@ -27,11 +27,12 @@ LABELS_MM = (
 )
 FILTERS = {
     "rastertotillroll": ("application/vnd.cups-raster", "image/pwg-raster"),
-    "pdftotillroll": ("application/pdf",),
+    "pdftotillroll": ("application/pdf", "application/postscript"),
     "imagetotillroll": ("image/png", "image/jpeg", "image/gif", "image/x-bitmap", "image/tiff"),
     "texttotillroll": ("text/plain", "application/x-tillroll-text", "application/x-tillroll-untyped"),
     "commandtotillroll": (COMMANDS,),
 }
+COSTS = {"application/postscript": -1}  # CUPS's own way from PostScript to PDF costs 0, and would win a tie
 
 
 def nickname(model: Model) -> str:
@@ -113,7 +114,7 @@ def _lines(model: Model) -> Iterator[str]:
         yield '*cupsIPPFinishings 60/trim-after-pages: "*CutMedia EndOfPage"'
         yield '*cupsIPPFinishings 63/trim-after-job: "*CutMedia EndOfJob"'
     for program, types in FILTERS.items():
-        yield from (f'*cupsFilter2: "{source} {STREAM_TYPE} 0 {program}"' for source in types)
+        yield from (f'*cupsFilter2: "{source} {STREAM_TYPE} {COSTS.get(source, 0)} {program}"' for source in types)
     if installable := list(_options(INSTALLABLE, model)):
         yield from ("*OpenGroup: InstallableOptions/Installed Options", *installable, "*CloseGroup: InstallableOptions")
     yield "*OpenGroup: General/General"

@@ -57,6 +57,15 @@ def short_upce(digits: bytes) -> bytes:
     raise CommandError("upce takes a UPC-A number that begins with 0 and has enough zeros to shorten")
 
 
+def long_upce(digits: bytes) -> bytes:
+    """The UPC-A number, which printers take, for the 6 to 8 digits that stand under a UPC-E."""
+    system, six, check = (b"0", digits, b"") if len(digits) == 6 else (digits[:1], digits[1:7], digits[7:])
+    kept = {b"3": 3, b"4": 4}.get(six[5:], 5)
+    if six[5:] in b"012":
+        return system + six[:2] + six[5:] + b"0000" + six[2:5] + check
+    return system + six[:kept].ljust(5, b"0") + (six[kept:5] or six[5:]).rjust(5, b"0") + check
+
+
 def check_data(kind: Symbology, data: bytes) -> None:
     if wrong := data.translate(None, kind.alphabet):
         raise CommandError(f"{kind.name} cannot hold {chr(wrong[0])!r}")

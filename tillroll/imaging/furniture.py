@@ -1,7 +1,7 @@
 """Recognises the header and footer that a browser puts in a page's margins.
 
-It takes all of their marks together: one line at each edge, and in them an address, a time and a page
-count. A document's own header or footer seldom has all three, and is then printed like anything else.
+Only a browser's exact arrangement counts: one small line at each edge, with the date and time, the
+address and the page count each in its place. A document's own header or footer prints like anything else.
 """
 
 import re
@@ -13,27 +13,28 @@ from tillroll.imaging.sheet import Box
 
 DOTS_PER_PT = HEAD_DPI / 72
 MARGIN_DOTS = 45 * DOTS_PER_PT
-MARKS = (
-    r"\b[a-z-]+://|\b(about|data|blob):|\blocalhost\b|\b\d+(\.\d+){3}\b|\b[\w-]+\.[a-z]{2,}(:\d+)?(/|\s|$)",
-    r"\d[:.]\d\d",
-    r"(?<![\d/])\d+ ?(/|[^\W\d]{1,4}) ?\d+(?![\d/])",
+TALLEST_PT = 13
+_WHEN = r"\d+[./-] ?\d+[./-] ?\d+\.?,? (\S{1,5} )?\d\d?[:.]\d\d"
+_ADDRESS = r"([a-z-]+://|about:|data:|blob:|localhost|\d+(\.\d+){3}|[\w.-]+\.[a-z]{2,}[:/])\S*"
+ARRANGEMENTS = (
+    (rf"{_WHEN}.*", rf"{_ADDRESS}.* \d+/\d+"),  # Chromium
+    (rf"(.* )?{_ADDRESS}", rf"\d+ ?\D{{1,5}} ?\d+ {_WHEN}.{{0,6}}"),  # Firefox
 )
 
 
 def margins(runs: list[Box], height: float, words: Callable[[], list[Word]]) -> tuple[float, float]:
     """How far the header reaches from the top and the footer from the bottom, in dots; or zeros."""
-    if not runs or runs[0].bottom > MARGIN_DOTS or runs[-1].top < height - MARGIN_DOTS:
-        return 0, 0
-    found = words()
-    if not found:
+    if not runs or runs[0].bottom > MARGIN_DOTS or runs[-1].top < height - MARGIN_DOTS or not (found := words()):
         return 0, 0
     first, last = min(word.top_pt for word in found), max(word.bottom_pt for word in found)
-    header = [word for word in found if word.top_pt < first + 2]
-    footer = [word for word in found if word.bottom_pt > last - 2]
+    header = sorted(word for word in found if word.top_pt < first + 2)
+    footer = sorted(word for word in found if word.bottom_pt > last - 2)
     top = max(word.bottom_pt for word in header) * DOTS_PER_PT + 2
     bottom = height - min(word.top_pt for word in footer) * DOTS_PER_PT + 2
-    text = " ".join(word.text for word in header + footer)
-    return (top, bottom) if max(top, bottom) <= MARGIN_DOTS and all(re.search(mark, text) for mark in MARKS) else (0, 0)
+    small = all(word.bottom_pt - word.top_pt <= TALLEST_PT for word in header + footer)
+    lines = [" ".join(word.text for word in line).replace("\u202f", " ") for line in (header, footer)]
+    arranged = any(all(map(re.fullmatch, patterns, lines)) for patterns in ARRANGEMENTS)
+    return (top, bottom) if small and arranged and max(top, bottom) <= MARGIN_DOTS else (0, 0)
 
 
 def body(runs: list[Box], height: float, reach: tuple[float, float]) -> list[Box]:

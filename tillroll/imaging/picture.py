@@ -103,6 +103,8 @@ def grey(image: Image.Image) -> Image.Image:
                 ),
             )
         return levels
+    if image.mode == "F":
+        return image.point(lambda level: level * 255).convert("L")
     if image.mode == "LAB":
         return image.getchannel("L")
     if image.mode[-1] in "Aa" or image.mode == "P" or "transparency" in image.info:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import chain
 from typing import BinaryIO, NamedTuple
 
@@ -33,6 +33,7 @@ Frame = tuple[int, Iterator[bytes]]
 
 
 class Word(NamedTuple):
+    left_pt: float
     top_pt: float
     bottom_pt: float
     text: str
@@ -121,8 +122,8 @@ class Pdf:
     def words(self, number: int) -> list[Word]:
         with self._start("pdftotext", "-bbox", "-cropbox", "-f", str(number), "-l", str(number), INPUT, "-") as tool:
             text = tool.finish().decode(errors="replace").partition("<doc>")[2]
-        found = re.findall(r'yMin="([\d.]+)" xMax="[\d.]+" yMax="([\d.]+)">([^<]*)</word>', text)
-        return [Word(float(top), float(bottom), word) for top, bottom, word in found]
+        found = re.findall(r'xMin="([\d.]+)" yMin="([\d.]+)" xMax="[\d.]+" yMax="([\d.]+)">([^<]*)</word>', text)
+        return [Word(float(left), float(top), float(bottom), word) for left, top, bottom, word in found]
 
 
 def _check(tool: Tool) -> None:
@@ -159,24 +160,3 @@ def _frame(tool: Tool, fineness: tuple[int, int]) -> Frame:
                 yield Image.frombuffer("L", size, data, "raw", "L", 0, 1).reduce(fineness).tobytes()
 
     return reduced_width, chunks()
-
-
-def impose(file: BinaryIO, options: Sequence[str], size_pt: tuple[float, float]) -> BinaryIO:
-    """Let CUPS's pdftopdf put several pages on a sheet. It takes the sheet's size only from a PPD."""
-    import tempfile
-
-    size = f"{size_pt[0]:.2f} {size_pt[1]:.2f}"
-    with tempfile.NamedTemporaryFile("w") as ppd:
-        ppd.write('*PPD-Adobe: "4.3"\n*OpenUI *PageSize: PickOne\n*DefaultPageSize: Sheet\n*PageSize Sheet: ""\n')
-        ppd.write(f'*CloseUI: *PageSize\n*ImageableArea Sheet: "0 0 {size}"\n*PaperDimension Sheet: "{size}"\n')
-        ppd.flush()
-        program = os.path.join(os.environ.get("CUPS_SERVERBIN", "/usr/lib/cups"), "filter/pdftopdf")
-        argv = [program, "1", "-", "-", "1", " ".join([*options, "pdfAutoRotate=false page-logging=false"]), INPUT]
-        with Tool(argv, file.fileno(), {"PPD": ppd.name, "TMPDIR": tempfile.gettempdir()}) as tool:
-            imposed = tempfile.TemporaryFile()
-            imposed.writelines(iter(lambda: tool.read(READ_BYTES), b""))
-            tool.finish()
-            if tool.status:
-                raise DocumentError("pdftopdf could not put the pages together")
-    imposed.flush()
-    return imposed

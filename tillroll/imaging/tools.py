@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from tillroll.errors import DocumentError, MissingToolError
 from tillroll.scratch import scratch_file
 
-PACKAGES = {"zint": "zint", "fc-match": "fontconfig", "pdftopdf": "cups-filters"}
+PACKAGES = {"zint": "zint", "fc-match": "fontconfig", "pdftopdf": "cups-filters", "gs": "ghostscript"}
 SILENCE_SECONDS = 20.0
 PIPE_BYTES = 1 << 20
 SIGKILL = 9

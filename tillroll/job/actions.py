@@ -76,6 +76,6 @@ def _command(line: str, settings: Settings) -> bytes:
             return mark(settings)
         case ["feed"]:
             return feed(settings)
-        case ["feed", length] if length.replace(".", "", 1).isdecimal():
+        case ["feed", length] if length.removeprefix("-").replace(".", "", 1).isdecimal():
             return feed(settings, float(length))
     raise DocumentError(f"unknown command {line[:40]!r}; use {', '.join(commands_for(settings.model))}")

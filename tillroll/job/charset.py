@@ -14,7 +14,6 @@ FOREIGN = {
     b"PK\x03\x04": "a ZIP or office file",
     b"\xd0\xcf\x11\xe0": "an office file",
     b"\x1f\x8b": "a gzip file",
-    b"%!PS": "PostScript",
 }
 RAW_HINT = "to send printer commands unchanged, print with -o raw"
 CONTROLS = "".join(map(chr, (*range(9), *range(14, 32), *range(127, 160))))

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
 from tillroll.errors import DocumentError
-from tillroll.imaging.page import Page
+from tillroll.imaging.page import HEAD_DPI, Page
 from tillroll.imaging.raster import MAGICS, Raster
 from tillroll.job.body import Body, encode_page
 from tillroll.job.settings import Settings
+from tillroll.job.standard import DEFAULT_LENGTH_MM
 from tillroll.scratch import seekable
 
 IMAGE_MAGICS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*", b"P4\n", b"P5\n", b"P6\n")
@@ -34,14 +35,11 @@ def raster_bodies(raster: Raster, settings: Settings) -> Iterator[Body]:
 
 
 def pdf_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
-    from tillroll.imaging.poppler import Pdf, impose
+    from tillroll.imaging.poppler import Pdf
 
     standard, file = settings.standard, _not_empty(seekable(file))
-    if standard.imposition:
-        with Pdf(file, render_all=False) as original:
-            original.sizes()  # whose errors are clearer than pdftopdf's
-        sheet_pt = (standard.size_mm[0] * 72 / 25.4, standard.size_mm[1] * 72 / 25.4)
-        file = impose(file, [f"{name}={value}" for name, value in standard.imposition.items()], sheet_pt)
+    if standard.imposition or _is_postscript(os.pread(file.fileno(), 1024, 0)):
+        file = _converted(file, settings)
     with Pdf(file, render_all=not standard.ranges and standard.page_set == "all") as document:
         from tillroll.imaging import pdf  # loads Pillow while poppler renders
 
@@ -51,6 +49,27 @@ def pdf_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
             raise none_selected(len(sizes))
         for page in pdf.pages(document, wanted, settings.layout, settings.warn):
             yield encode_page(page, settings)
+
+
+def _is_postscript(start: bytes) -> bool:
+    return start.lstrip(b"\x04").startswith(b"%!") or (start.startswith(b"\x1b%-12345X") and b"\n%!" in start)
+
+
+def _converted(file: BinaryIO, settings: Settings) -> BinaryIO:
+    from tillroll.imaging import converters
+    from tillroll.imaging.poppler import Pdf
+
+    width_mm, length_mm = settings.standard.size_mm
+    stated = (width_mm, length_mm) != (settings.model.paper_mm, DEFAULT_LENGTH_MM)
+    size_pt = (width_mm * 72 / 25.4, length_mm * 72 / 25.4) if stated else None
+    if _is_postscript(os.pread(file.fileno(), 1024, 0)):
+        file = converters.from_postscript(file, size_pt if settings.on_labels else None)
+    if not settings.standard.imposition:
+        return file
+    with Pdf(file, render_all=False) as original:
+        width, height = original.sizes()[0]  # whose errors are clearer than pdftopdf's
+    options = [f"{name}={value}" for name, value in settings.standard.imposition.items()]
+    return converters.impose(file, options, size_pt or (width * 72 / HEAD_DPI, height * 72 / HEAD_DPI))
 
 
 def image_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
@@ -89,6 +108,6 @@ def read_document(file: BinaryIO, settings: Settings) -> Iterator[Body]:
         return raster_bodies(Raster(file), settings)
     if start.startswith(IMAGE_MAGICS) or (start.startswith(b"BM") and start[15:18] == bytes(3)):
         return image_bodies(file, settings)
-    if start.lstrip(b"\xef\xbb\xbf\r\n\t ").startswith(b"%PDF-") or b"\n%PDF-" in start:
+    if start.lstrip(b"\xef\xbb\xbf\r\n\t ").startswith(b"%PDF-") or b"\n%PDF-" in start or _is_postscript(start):
         return pdf_bodies(file, settings)
     return text_bodies(file, settings)
