@@ -1,6 +1,6 @@
 """From install to purge, on a clean Debian of each release, with its cupsd running throughout.
 
-The tests of one release share a system, and those that upgrade and purge come last.
+The tests of one release share a system, and run in order: those that change it come last.
 """
 
 import contextlib
@@ -183,3 +183,8 @@ def test_a_purge_leaves_only_the_queues(system):
     assert {name for name in left if "tillroll" in name} == set()
     wait_for(lambda: not knows_our_types(root), "cupsd to forget the types")
     assert f"tillroll://virtual{RECEIPTS}" in root.run("lpstat", "-v", "till")
+
+
+def test_the_releases_own_lintian_has_no_error_and_no_warning(root, package):
+    root.apt("install", "lintian")
+    root.run("lintian", "--fail-on=error,warning", f"/srv/{package.name}", user=USER)
