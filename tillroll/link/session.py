@@ -5,25 +5,18 @@ an in-order status request sent after it, and the next part waits for that. Afte
 unconfirmed part is sent again, except for a drawer pulse.
 """
 
-from collections import deque
 from enum import Enum
 from typing import NamedTuple
 
 from tillroll.link.handshake import DEAF, PAD_BYTES, READY, Handshake
 from tillroll.link.listener import BURST, Listener
 from tillroll.link.script import CUT, NOTHING_DONE, PAGE, Progress, Script, Step
+from tillroll.link.window import RESERVE_BYTES, Window
 from tillroll.models import Model
 from tillroll.models.status import FAULTS, OFFLINE, Conditions
 
-RESERVE_BYTES = 256  # of the printer's buffer, for status requests and for ending a cancelled job
-MOST_REQUESTS = 4  # unanswered at one time
 POLL_SECONDS = 0.4
-PATIENCE_SECONDS = 10.0
 WATCH_SECONDS = 0.8  # after a receipt, on a printer that cannot confirm
-# With no real-time request, a long pause is the only sign that someone has changed the roll.
-BLIND_PATIENCE_SECONDS = 1.0
-SLOWEST_DOTS_PER_SECOND = 120
-SLOWEST_BYTES_PER_SECOND = 960  # a network or USB adapter may hide a 9600-baud line
 QUERIES = ("status", "realtime_status")
 
 
@@ -72,10 +65,8 @@ class Session:
         self._confirming = self._has_confirmed = False
         self._watching = False  # the printer answers polls, and confirms nothing
         self._part: list[Step] = []
-        self._requests: deque[tuple[int, int]] = deque()  # the bytes and dots that each unanswered one covers
-        self._timeouts = 0
-        self._loose_bytes = self._loose_dots = 0  # sent since the last request
-        self._active_at = self._polled_at = self._due_since = 0.0
+        self._window = Window(policy.buffer_bytes, can_poll=bool(model and model.language.poll))
+        self._active_at = self._polled_at = 0.0
         self._stuck_since: float | None = None
         self._silent = self._may_be_in_command = self._uncut = self._torn = self._cut_short = False
 
@@ -111,7 +102,7 @@ class Session:
             return
         listening = self._confirming or self._watching
         acks, others = (
-            self._listener.hear(data, now, len(self._requests)) if self._listener and listening else (0, data)
+            self._listener.hear(data, now, self._window.awaited) if self._listener and listening else (0, data)
         )
         self.unasked += others
         if self.faults:
@@ -119,8 +110,8 @@ class Session:
             self._shake_hands(now, keep_status=True)
             return
         for _ in range(acks):
-            self._requests.popleft()
-            self._active_at = self._due_since = now
+            self._window.acknowledge(now)
+            self._active_at = now
 
     # What it tells the caller
 
@@ -207,9 +198,9 @@ class Session:
             if step.opens and self._part:
                 break
             if step.may_precede and self._paces:
-                if self._loose_bytes >= self.policy.buffer_bytes // MOST_REQUESTS or self._is_full(step):
+                if self._window.wants_request(len(step.data)):
                     out += self._request(now)
-                if self._is_full(step):
+                if not self._window.has_room(len(step.data)):
                     break
             out += self._take(now)
         if out:
@@ -222,16 +213,10 @@ class Session:
         """A raw job goes out unbroken wherever the link can hold it back."""
         return self._confirming and not (self.script.raw and self._line.flow_control)
 
-    def _is_full(self, step: Step) -> bool:
-        unanswered = self._loose_bytes + sum(size for size, _ in self._requests)
-        overflows = unanswered + len(step.data) > self.policy.buffer_bytes - RESERVE_BYTES
-        return len(self._requests) >= MOST_REQUESTS or (unanswered > 0 and overflows)
-
     def _take(self, now: float) -> bytes:
         step = self.script.take()
         self._part.append(step)
-        self._loose_bytes += len(step.data)
-        self._loose_dots += step.dots
+        self._window.add(len(step.data), step.dots)
         self._active_at = now
         self._uncut |= bool(step.dots)
         self.done_bytes += len(step.data)
@@ -243,11 +228,8 @@ class Session:
 
     def _request(self, now: float) -> bytes:
         assert self._model
-        if not self._loose_bytes:
+        if not self._window.request(now):
             return b""
-        self._due_since = self._due_since if self._requests else now
-        self._requests.append((self._loose_bytes, self._loose_dots))
-        self._loose_bytes = self._loose_dots = 0
         self._active_at = now
         return self._model.language.barrier * BURST
 
@@ -255,7 +237,7 @@ class Session:
         script = self.script
         if script.raw and script.ends_in_a_command:
             self._confirming = self._watching = False  # a request would become that command's data
-        if self._confirming and (self._loose_bytes or self._requests):
+        if self._confirming and not self._window.is_empty:
             return self._request(now)
         ends_print = self._part and self._part[0].opens == PAGE and not (script.steps and script.steps[0].opens == PAGE)
         if self._watching and self._listener and ends_print and now - self._active_at < WATCH_SECONDS:
@@ -267,7 +249,8 @@ class Session:
             kind = self._part[0].opens if self._part else None
             self.progress = self.progress._replace(pages=self.progress.pages + (kind == PAGE))
             self._uncut &= kind != CUT
-            self._part, self._loose_bytes, self._loose_dots = [], 0, 0
+            self._part = []
+            self._window.clear()
             if not script.steps:
                 done = Outcome.CONFIRMED if self._confirming else Outcome.UNCONFIRMED
                 self.outcome = Outcome.CUT_SHORT if self._cut_short else done
@@ -275,16 +258,12 @@ class Session:
 
     def _watch(self, now: float) -> bytes:
         """While an answer is overdue, ask what is wrong; and in the end take the part as lost."""
-        if not (self._requests and self._listener and self._model):
+        if not (self._window.awaited and self._listener and self._model):
             return b""
-        size, dots = self._requests[0]
-        patience = PATIENCE_SECONDS if self._model.language.poll else BLIND_PATIENCE_SECONDS
-        patience += size / (self._line.bytes_per_second or SLOWEST_BYTES_PER_SECOND) + dots / SLOWEST_DOTS_PER_SECOND
-        # It doubles after each time-out, or a printer slower than we allow for would reprint for ever.
-        if now - self._due_since > patience * 2**self._timeouts:
-            self._timeouts += 1
-            if self._part[-1].name == "opaque" and now - self._listener.heard_at < 2:
-                self._confirming, self._requests = False, deque()  # the job itself may have muted the printer
+        if self._window.times_out(now, self._line.bytes_per_second):
+            if self._part and self._part[-1].name == "opaque" and now - self._listener.heard_at < 2:
+                self._confirming = False  # the job itself may have muted the printer
+                self._window.clear()
             else:
                 self._may_be_in_command = True
                 self._interrupt()
@@ -298,8 +277,7 @@ class Session:
 
     def _interrupt(self) -> None:
         part, self._part = self._part, []
-        self._requests.clear()
-        self._loose_bytes = self._loose_dots = 0
+        self._window.clear()
         if not part:
             return
         self.done_bytes -= sum(len(step.data) for step in part)
@@ -319,7 +297,7 @@ class Session:
             self._reset() if self._torn else b""
         )
         self.reprints += self._torn
-        self._loose_bytes += len(data)
+        self._window.add(len(data))
         self._torn = self._may_be_in_command = False
         return data
 
