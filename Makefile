@@ -2,7 +2,7 @@
 PYTHON = /usr/bin/python3
 BIN = .venv/bin
 
-.PHONY: demo deb test-package test-clean test-usb test lint generated
+.PHONY: demo deb test-package test-clean test-usb test lint bench generated
 
 demo:
 	@devtools/install.sh demo
@@ -37,6 +37,10 @@ lint: .venv/ready .venv/typing/ready
 	$(BIN)/mypy --python-executable .venv/typing/bin/python
 	$(BIN)/lint-imports --no-cache
 
+bench: .venv/ready .venv/escpos/ready
+	@devtools/install.sh demo test
+	$(BIN)/python -m benchmarks.bench
+
 # Rewrites the PPDs and the parts of the docs that come from the code.
 generated:
 	$(PYTHON) -m devtools.generate
@@ -51,4 +55,10 @@ generated:
 .venv/typing/ready: devtools/typing-requirements.txt | .venv/ready
 	$(PYTHON) -m venv .venv/typing
 	.venv/typing/bin/pip install --quiet -r $<
+	@touch $@
+
+# The benchmark's baseline, on the same Python and Pillow as Tillroll.
+.venv/escpos/ready: | .venv/ready
+	$(PYTHON) -m venv --system-site-packages .venv/escpos
+	.venv/escpos/bin/pip install --quiet python-escpos==3.1
 	@touch $@
