@@ -131,6 +131,27 @@ def growth_rows(rig):
         )
 
 
+def profile(rig):
+    """What the two chains are made of, each as a whole process."""
+    pdf = rig.file("receipt.pdf", receipt_pdf())
+    cupsfilter, *words = rig.chain(pdf)
+    steps = {
+        "Stock chain, PDF to raster": rig.chain(pdf, stock=True),
+        "`cupsfilter` choosing filters, and running none": [cupsfilter, "--list-filters", *words],
+        "Python starting": [PYTHON, "-c", "pass"],
+        "... and importing `typing` and `signal`": [PYTHON, "-c", "import typing, signal; print()"],
+        "... and Pillow": [PYTHON, "-c", "import typing, signal, PIL.Image; print()"],
+        "`pdftoppm`, which runs beside that import": ["pdftoppm", "-gray", "-rx", "609.6", "-ry", "203.2", pdf],
+        "`pdftotillroll` in all": rig.program("filter/pdftotillroll", pdf),
+        "`texttotillroll` in all": rig.program("filter/texttotillroll", rig.file("receipt.txt", receipt_text())),
+    }
+    times = rig.race(*steps.values())
+    rows = (
+        [name, str(timing), f"{timing.median / times[0].median:.2f}"] for name, timing in zip(steps, times, strict=True)
+    )
+    return table(["Step", "Time", "Of the stock chain"], rows)
+
+
 def main():
     cups, jobs, rows = Cupsd(), {}, []
     try:
@@ -139,11 +160,12 @@ def main():
             for result in section:
                 print(" | ".join(result), flush=True)
                 rows.append(result)
+        print(steps := profile(rig))
     finally:
         shutil.rmtree(cups.root)
     (ROOT / "build").mkdir(exist_ok=True)
     heads = ["Measure", "Tillroll", "Baseline", "Ratio", "Target", ""]
-    (ROOT / "build/bench.md").write_text(f"{table(heads, rows)}\nMachine: {machine()}.\n")
+    (ROOT / "build/bench.md").write_text(f"{table(heads, rows)}\n{steps}\nMachine: {machine()}.\n")
     (ROOT / "build/click-to-cut.svg").write_text(chart.svg(jobs))
     print(f"Wrote {ROOT / 'build/bench.md'} and click-to-cut.svg")
 

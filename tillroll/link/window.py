@@ -60,7 +60,7 @@ class Window:
         self._due_since = now
 
     def times_out(self, now: float, bytes_per_second: float) -> bool:
-        """Whether the oldest request is overdue. Each time-out doubles the wait, or a very slow printer would reprint for ever."""
+        """Each time-out doubles the next wait, or a very slow printer would reprint for ever."""
         size, dots = self._requests[0]
         seconds = (
             self._patience_seconds
