@@ -1,10 +1,17 @@
+import io
 import random
 
 import pytest
 from PIL import Image
 
 from tests.support import black, convert, dots, ink, printed, raster, raster_header
+from tillroll.emulator import render
 from tillroll.errors import DocumentError
+from tillroll.imaging.raster import Raster
+from tillroll.job.documents import raster_bodies
+from tillroll.job.settings import resolve
+from tillroll.job.writer import Writer
+from tillroll.models import find
 
 TILL = "woosim-dt380"
 EXACT = {"Trim": "None", "Feed": 0}
@@ -70,3 +77,15 @@ def test_clipping_is_never_silent():
 def test_bad_rasters_name_their_cause(document, cause):
     with pytest.raises(DocumentError, match=cause):
         convert(TILL, document)
+
+
+@pytest.mark.parametrize("mode", ["1", "L"])
+def test_a_long_page_prints_while_it_still_arrives(mode):
+    page = Image.new(mode, (576, 6000), 255)
+    for top in range(5, 6000, 430):
+        page.paste(PICTURE, (0, top))
+    file, settings = io.BytesIO(raster(page)), resolve(find(TILL), EXACT)
+    pieces = Writer(settings).job(raster_bodies(Raster(file), settings))
+    first = next(pieces)
+    assert file.tell() < len(file.getvalue()) / 3
+    assert render(settings.model, first + b"".join(pieces)).image().tobytes() == page.convert("1").tobytes()

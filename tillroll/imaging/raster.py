@@ -74,7 +74,7 @@ class Raster:
         while header:
             check_page_count(self._number)
             chunks = self._chunks(header)
-            if self._is_dot_for_dot(header, layout):
+            if header.pixel_bits == 1 and _needs_no_fitting(header, layout):
                 yield Page(
                     (_widen(chunk, header, layout.head_dots) for chunk in chunks), layout.label_dots or header.height
                 )
@@ -84,13 +84,6 @@ class Raster:
                 pass
             self._number += 1
             header = self._header()
-
-    @staticmethod
-    def _is_dot_for_dot(header: Header, layout: Layout) -> bool:
-        at_head_dpi = dots_per_pixel(header.x_dpi) == dots_per_pixel(header.y_dpi) == 1
-        fits = header.width == layout.head_dots or (header.width < layout.head_dots and layout.fit in ("Auto", "None"))
-        on_label = header.height <= (layout.label_dots or header.height) + 1
-        return header.pixel_bits == 1 and at_head_dpi and fits and on_label and not layout.quarter_turns
 
     def _header(self) -> Header | None:
         size = 420 if self._version == 1 else 1796
@@ -135,6 +128,13 @@ class Raster:
             yield from [bytes(row)] * repeats
 
 
+def _needs_no_fitting(header: Header, layout: Layout) -> bool:
+    at_head_dpi = dots_per_pixel(header.x_dpi) == dots_per_pixel(header.y_dpi) == 1
+    fits = header.width == layout.head_dots or (header.width < layout.head_dots and layout.fit in ("Auto", "None"))
+    on_label = header.height <= (layout.label_dots or header.height) + 1
+    return at_head_dpi and fits and on_label and not layout.quarter_turns
+
+
 def _widen(chunk: bytes, header: Header, head_dots: int) -> bytes:
     """Centre 1-bit rows on the head, and clear the spare bits at the end of each."""
     if header.color_space != BLACK_SPACE:
@@ -147,12 +147,16 @@ def _widen(chunk: bytes, header: Header, head_dots: int) -> bytes:
 
 
 def _fitted(chunks: Iterator[bytes], header: Header, layout: Layout, warn: Warn) -> Iterator[Page]:
-    from tillroll.imaging.resample import fit_sheet
+    from tillroll.imaging.resample import fit_sheet, streamed
 
     with scratch_file() as file:
         sheet = Sheet(header.width, file)
-        for chunk in chunks:
-            sheet.add(_grey(chunk, header))
+        greys = (_grey(chunk, header) for chunk in chunks)
+        if _needs_no_fitting(header, layout):
+            yield Page(streamed(sheet, greys, header.height, layout), layout.label_dots or header.height)
+            return
+        for grey in greys:
+            sheet.add(grey)
         yield fit_sheet(sheet, dots_per_pixel(header.x_dpi), dots_per_pixel(header.y_dpi), layout, warn)
 
 

@@ -35,16 +35,37 @@ def white(rows: int, layout: Layout) -> Iterator[bytes]:
 
 def strips(sheet: Sheet, ink: Box, scale: tuple[float, float], left_dots: int, layout: Layout) -> Iterator[bytes]:
     """The page from its top to the end of `ink`. Rows above and below `ink` count as white."""
-    stride = layout.head_dots // 8
     first = int(ink.top * scale[1])
     end = min(math.ceil(ink.bottom * scale[1]), max(first + 1, round(sheet.height * scale[1])))
     yield from white(first, layout)
     for top in range(first, end, STRIP_ROWS):
-        bottom = min(end, top + STRIP_ROWS)
-        above, below = max(first, top - CONTEXT_ROWS), min(end, bottom + CONTEXT_ROWS)
-        grey = _window(sheet, scale, left_dots, layout.head_dots, range(above, below))
-        dots = halftone(grey, layout.halftone, layout.darkness)
-        yield dots[(top - above) * stride : (bottom - above) * stride]
+        yield _strip(sheet, scale, left_dots, layout, range(top, min(end, top + STRIP_ROWS)), range(first, end))
+
+
+def streamed(sheet: Sheet, chunks: Iterator[bytes], height: int, layout: Layout) -> Iterator[bytes]:
+    """A page that is known to fit at one pixel to a dot, printed while its rows still arrive."""
+    for top in range(0, height, STRIP_ROWS):
+        bottom = min(height, top + STRIP_ROWS)
+        while sheet.height < min(height, bottom + CONTEXT_ROWS):
+            sheet.add(next(chunks))
+        sheet.runs = [run for run in sheet.runs if run.bottom > top]
+        ink = enclose([run for run in sheet.runs if run.top < bottom]) or Box(0, bottom, 0, bottom)
+        rows = range(max(top, ink.top), min(bottom, ink.bottom))
+        yield from white(rows.start - top, layout)
+        if rows:
+            yield _strip(
+                sheet, (1, 1), -((layout.head_dots - sheet.width) // 2), layout, rows, range(ink.top, ink.bottom)
+            )
+        yield from white(bottom - rows.stop, layout)
+
+
+def _strip(
+    sheet: Sheet, scale: tuple[float, float], left_dots: int, layout: Layout, rows: range, inked: range
+) -> bytes:
+    context = range(max(inked.start, rows.start - CONTEXT_ROWS), min(inked.stop, rows.stop + CONTEXT_ROWS))
+    dots = halftone(_window(sheet, scale, left_dots, layout.head_dots, context), layout.halftone, layout.darkness)
+    stride = layout.head_dots // 8
+    return dots[(rows.start - context.start) * stride : (rows.stop - context.start) * stride]
 
 
 def _window(sheet: Sheet, scale: tuple[float, float], left_dots: int, head_dots: int, rows: range) -> Image.Image:

@@ -20,7 +20,13 @@ def none_selected(page_count: int) -> DocumentError:
     return DocumentError(f"page-ranges and page-set select none of the document's {page_count} pages")
 
 
+def _warn_of_imposition(settings: Settings) -> None:
+    if settings.standard.imposition:
+        settings.warn("number-up and page-border work only on PDF and PostScript, and are ignored")
+
+
 def selected(pages: Iterable[Page], settings: Settings) -> Iterator[Body]:
+    _warn_of_imposition(settings)
     number = wanted = 0
     for number, page in enumerate(pages, 1):
         if settings.standard.wants(number):
@@ -88,6 +94,7 @@ def text_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
         import io
 
         return image_bodies(io.BytesIO(data), settings)
+    _warn_of_imposition(settings)
     text = Text(data, settings)
     if not any(map(settings.standard.wants, range(1, len(text.pages) + 1))):
         raise none_selected(len(text.pages))
