@@ -1,15 +1,21 @@
 """Faults, through a real cupsd."""
 
 import json
+import os
+import re
+import signal
 
 import pytest
 from PIL import Image
 
 from devtools.cupsd import wait_for
 from tests.support import RECEIPT_CODES, SAMPLES, black, ink_runs, raster, scan, tillroll
+from tillroll.cups.journal import page_order
 from tillroll.emulator.controls import control
 from tillroll.emulator.device import Behaviour
 from tillroll.emulator.server import PtyServer
+from tillroll.job.settings import resolve
+from tillroll.models import find
 
 RECEIPT = SAMPLES / "browser-80mm.pdf"
 
@@ -171,3 +177,70 @@ def test_a_command_job_may_end_as_it_likes(queue, tmp_path):
     (tmp_path / "job").write_text("#CUPS-COMMAND\nPrintSelfTestPage\nFeed 5\n")
     paper = queue().print(tmp_path / "job")
     assert paper.row - paper.cuts[0].row == 96 + 40
+
+
+@pytest.fixture
+def tickets(tmp_path):
+    (tmp_path / "tickets.txt").write_text("\f".join(f"ticket {number}\n" + "-\n" * 8 for number in range(1, 5)))
+    return tmp_path / "tickets.txt"
+
+
+def ticket_numbers(paper):
+    return [int(line[-1]) for line in paper.lines if line.startswith("ticket")]
+
+
+@pytest.mark.parametrize("event", ["restart", "pause", "change", "cancel"])
+def test_a_job_that_cups_starts_again_repeats_nothing_unless_it_was_cancelled(queue, cups, tickets, event):
+    till = queue("woosim-dt380", "Drawer=Before", "CutMedia=EndOfPage", behaviour=Behaviour(holds_data=False))
+    do(till, "paper 110")
+    job = till.submit(tickets)
+    wait_for(lambda: "media-empty" in report(till), "the end of the roll")
+    if event == "restart":
+        cups.stop()
+        cups.start()
+    elif event == "change":
+        cups.run("lpadmin", "-p", till.name, "-v", till.server.uri + "?status=required")
+    elif event == "pause":
+        cups.run("lp", "-i", job, "-H", "hold")
+        wait_for(lambda: "exited" in cups.log(job).rpartition("backend/tillroll)")[2], "the backend")
+        cups.run("lp", "-i", job, "-H", "resume")
+    else:
+        cups.run("cancel", job)
+        wait_for(lambda: "is idle" in report(till), "the backend")
+        cups.run("lp", "-i", job, "-H", "restart")
+    do(till, "paper in")
+    paper = till.finish(job)
+    wanted = ([1, 2, 3, 1, 2, 3, 4], 2) if event == "cancel" else ([1, 2, 3, 3, 4], 1)
+    assert (ticket_numbers(paper), len(paper.pulses)) == wanted
+    assert list((cups.root / "cache").glob(f"tillroll-job-{job}urn*")) == []
+
+
+def test_a_printer_that_takes_pages_in_another_order_prints_them_all():
+    upright, turned = (page_order(resolve(find("woosim-dt380"), options)) for options in ({}, {"Rotate": 180}))
+    assert upright == page_order(resolve(find("escpos-58"), {"Feed": 30})) != turned
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM])
+def test_a_job_whose_filter_is_killed_is_not_complete(queue, cups, how):
+    till = queue()
+    do(till, "paper out")
+    job = till.submit(RECEIPT, "-n", "40", "-o", "Trim=None")
+    pid = int(wait_for(lambda: re.search(r"pdftotillroll \(PID (\d+)", cups.log(job)), "the filter")[1])
+    wait_for(lambda: "Prepared page 1" in cups.log(job), "some output")  # the rest cannot fit in the pipe
+    os.kill(pid, how)
+    do(till, "paper in")
+    assert (cups.wait(job), "ended early" in cups.log(job)) == ("canceled", True)
+
+
+def test_a_job_of_several_files_is_whole_and_opens_the_drawer_once(queue, tickets, tmp_path):
+    (tmp_path / "commands").write_bytes(b"\x1b@ticket 9\n")
+    till = queue("woosim-dt380", "Drawer=After")
+    paper = till.print(tmp_path / "commands", tickets, tickets)
+    assert (ticket_numbers(paper), len(paper.pulses)) == ([1, 2, 3, 4, 1, 2, 3, 4, 9], 1)
+
+
+def test_status_through_a_queue_knows_a_printer_that_has_gone_silent(queue):
+    till = queue(query="?status=required")
+    do(till, "silent on")
+    result = tillroll("status", "-d", till.name, "--json", env=till.cups.env)
+    assert (result.returncode, json.loads(result.stdout)["answers"]) == (1, False)

@@ -207,13 +207,6 @@ def test_half_a_command_from_a_dead_filter_is_never_sent():
     assert (job.run(), job.copies, job.device.errors) == (Outcome.CONFIRMED, [1, 1, 1], [])
 
 
-def test_a_filter_killed_between_commands_is_not_a_whole_job():
-    job = Job(pages=1)
-    ending = job.stream[-6:]
-    assert job.run(job.stream[:-6], ending=ending) is Outcome.CUT_SHORT
-    assert job.run(ending=ending) is Outcome.CONFIRMED
-
-
 def test_a_printer_that_another_sender_left_inside_an_image_recovers():
     job = Job(pages=1)
     job.device.receive(job.stream[:100], 0)

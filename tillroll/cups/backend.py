@@ -9,10 +9,10 @@ from typing import BinaryIO
 from tillroll.cups.channels import Channels
 from tillroll.cups.devices import open_link, policy_for
 from tillroll.cups.invocation import COMMANDS, STREAM_TYPE, Invocation
-from tillroll.cups.journal import Journal
+from tillroll.cups.journal import Journal, page_order
 from tillroll.cups.log import say, warn
 from tillroll.cups.reporter import Reporter, sentence
-from tillroll.errors import OptionError, TillrollError
+from tillroll.errors import MissingToolError, OptionError, QueueError, TillrollError
 from tillroll.job.settings import Settings, resolve
 from tillroll.link.courier import Courier
 from tillroll.link.session import Outcome, Policy, Session
@@ -63,11 +63,23 @@ def _settings(call: Invocation, uri: DeviceUri) -> Settings | None:
 def _policy(uri: DeviceUri, settings: Settings | None) -> Policy:
     final_type = os.environ.get("FINAL_CONTENT_TYPE", "")
     policy = policy_for(uri, settings, raw=final_type not in ("", STREAM_TYPE))
-    # The scheduler does not count a killed filter as an error, so look for the end that a whole job has.
     is_document = final_type == STREAM_TYPE and os.environ.get("CONTENT_TYPE") != COMMANDS
-    if is_document and settings and not settings.on_labels and settings.chosen["Trim"] != "None":
-        policy = policy._replace(ending=policy.tear_off)
+    policy = policy._replace(one_pulse=bool(is_document and settings and settings.chosen["Drawer"] != "None"))
     return policy._replace(give_up_seconds=CLASS_PATIENCE_SECONDS if "CLASS" in os.environ else None)
+
+
+def _is_cancelled(job_id: str) -> bool:
+    if "CUPS_SERVER" not in os.environ or not job_id.isdecimal():
+        return True
+    from tillroll.cups.queues import JOB_STATES, scheduler
+
+    try:
+        with scheduler() as connection:
+            return JOB_STATES[connection.getJobAttributes(int(job_id))["job-state"] - 3] in ("cancelled", "aborted")
+    except QueueError:
+        return False  # the scheduler is stopping, and will run the job again
+    except MissingToolError:
+        return True
 
 
 class _Job:
@@ -79,8 +91,9 @@ class _Job:
         self._input: BinaryIO = call.open()
         self._copies_left = int(call.copies) if call.path and call.copies.isdecimal() else 1
         self._counts_pages = call.path is not None
-        self._journal = Journal(call.job_id, call.options.get("job-uuid", ""))
-        self._session = Session(self._model, _policy(uri, settings), self._journal.take())
+        self._journal = Journal(call.job_id, call.options.get("job-uuid", ""), page_order(settings))
+        self._job_id = call.job_id
+        self._session = Session(self._model, _policy(uri, settings), self._journal.read())
         self._courier = Courier(self._session, lambda: open_link(uri, settings))
 
     def run(self) -> int:
@@ -90,10 +103,10 @@ class _Job:
         except _Interrupted:
             outcome = Outcome.CANCELLED
         progress = self._session.progress
-        if outcome in (Outcome.HELD, Outcome.GAVE_UP):
-            self._journal.keep(progress)
-        elif outcome is Outcome.CANCELLED:
-            self._journal.keep(progress._replace(pages=0))  # whoever restarts a job wants all of it
+        # CUPS also sends SIGTERM to pause a job. Whoever restarts a cancelled one wants all of it.
+        paused = outcome is Outcome.CANCELLED and not _is_cancelled(self._job_id)
+        if outcome not in (Outcome.HELD, Outcome.GAVE_UP) and not paused:
+            self._journal.remove()
         if outcome is Outcome.HELD:
             say(
                 "ERROR",
@@ -123,9 +136,14 @@ class _Job:
                 script.feed(data)
             else:
                 self._end_of_copy()
+        self._journal.keep(self._session.progress)
         self._reporter.update(self._courier)
-        device_id = self._model.device_id if self._model else ""
-        self._channels.serve(self._courier, device_id, input_waits=self._input_waits())
+        self._serve_channels()
+
+    def _serve_channels(self) -> None:
+        self._channels.serve(
+            self._courier, self._model.device_id if self._model else "", input_waits=self._input_waits()
+        )
 
     def _end_of_copy(self) -> None:
         self._copies_left -= 1
@@ -134,4 +152,5 @@ class _Job:
         if self._copies_left > 0:
             os.lseek(self._input.fileno(), 0, os.SEEK_SET)
         else:
-            self._session.end_of_job()
+            self._serve_channels()
+            self._session.end_of_job(whole=self._channels.unfinished_filters <= 0)

@@ -5,10 +5,11 @@ import os
 import select
 import stat
 
+from tillroll.cups.invocation import FILTER_BEGAN, FILTER_FINISHED, SIDE_FD
 from tillroll.link.courier import Courier
 from tillroll.models.status import PAPER_LOW, PAPER_OUT
 
-BACK_FD, SIDE_FD = 3, 4
+BACK_FD = 3
 # From cups/sidechannel.h.
 DRAIN_OUTPUT, GET_BIDI, GET_DEVICE_ID, GET_STATE, GET_CONNECTED = 2, 3, 4, 5, 8
 OK, BAD_MESSAGE, NOT_IMPLEMENTED = 1, 5, 7
@@ -29,6 +30,7 @@ class Channels:
         self._back = stat.S_ISFIFO(_mode(BACK_FD)) or stat.S_ISSOCK(_mode(BACK_FD))
         self._side = stat.S_ISSOCK(_mode(SIDE_FD))
         self._requests = b""
+        self.unfinished_filters = 0
         for fd in [BACK_FD] * self._back + [SIDE_FD] * self._side:
             os.set_blocking(fd, False)
 
@@ -46,8 +48,11 @@ class Channels:
             command = self._requests[0]
             if command == DRAIN_OUTPUT and (input_waits or not courier.idle):
                 return
-            status, data = _answer(command, courier, device_id)
             self._requests = self._requests[size:]
+            if command in (FILTER_BEGAN, FILTER_FINISHED):
+                self.unfinished_filters += 1 if command == FILTER_BEGAN else -1
+                continue
+            status, data = _answer(command, courier, device_id)
             with contextlib.suppress(OSError):
                 os.write(SIDE_FD, bytes((command, status)) + len(data).to_bytes(2) + data)
 

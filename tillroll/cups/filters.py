@@ -1,14 +1,16 @@
 """The filters' common frame: read the job, write its stream, and end well on a cancel or an error."""
 
 import atexit
+import contextlib
 import gc
 import os
 import signal
+import stat
 import sys
 from collections.abc import Callable, Iterable
 from typing import BinaryIO
 
-from tillroll.cups.invocation import Invocation
+from tillroll.cups.invocation import FILTER_BEGAN, FILTER_FINISHED, SIDE_FD, Invocation
 from tillroll.cups.log import say, warn
 from tillroll.errors import TillrollError
 from tillroll.imaging.raster import Raster
@@ -53,17 +55,26 @@ def _count_page(number: int) -> None:
     say("INFO", f"Prepared page {number}")
 
 
+def _tell_backend(command: int) -> None:
+    if os.environ.get("DEVICE_URI", "").startswith("tillroll:"):
+        with contextlib.suppress(OSError):
+            if stat.S_ISSOCK(os.fstat(SIDE_FD).st_mode):
+                os.write(SIDE_FD, bytes((command, 0, 0, 0)))
+
+
 def run(read: Reader) -> int:
     writer, status = None, 0
     atexit.register(gc.freeze)  # spares the collector's last passes over everything that was imported
     try:
         output = _Output()
         try:
+            _tell_backend(FILTER_BEGAN)
             call = Invocation.from_arguments(sys.argv)
             settings = resolve(call.ppd.model, call.options | {"copies": call.copies}, warn)
             writer = Writer(settings, _count_page)
             for piece in read(call.open(), writer):
                 output.write(piece)
+            _tell_backend(FILTER_FINISHED)
         finally:
             signal.signal(signal.SIGTERM, signal.SIG_IGN)
     except _Cancelled:
@@ -72,6 +83,7 @@ def run(read: Reader) -> int:
         return 0  # the backend has gone, and tells why itself
     except (TillrollError, OSError) as error:
         say("ERROR", error)
+        _tell_backend(FILTER_FINISHED)  # our exit status tells the scheduler
         status = 1
     if writer:
         try:

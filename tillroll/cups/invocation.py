@@ -9,6 +9,10 @@ from tillroll.models import Model, find
 
 STREAM_TYPE = "application/vnd.tillroll"
 RAW, COMMANDS = "application/vnd.cups-raw", "application/vnd.cups-command"
+SIDE_FD = 4
+# The scheduler does not count a killed filter as an error. So ours tell our backend when they begin
+# and when they have finished, with side-channel commands that CUPS does not use.
+FILTER_BEGAN, FILTER_FINISHED = 0x74, 0x75
 MODEL_KEYWORD = "*TillrollModel:"
 
 
@@ -86,6 +90,8 @@ class Invocation(NamedTuple):
         return cls(argv[1], argv[4], ppd.defaults | split_options(argv[5]), argv[6] if len(argv) == 7 else None, ppd)
 
     def open(self) -> BinaryIO:
+        if self.path is None and sys.stdin is None:
+            raise DocumentError("there is no file to print, and standard input is closed")
         try:
             return sys.stdin.buffer if self.path is None else open(self.path, "rb")
         except OSError as error:

@@ -53,6 +53,12 @@ class Queue:
         with scheduler() as connection:
             return dict(connection.getPrinterAttributes(self.name))
 
+    def device_uri(self) -> str:
+        facts = self.attributes()
+        if members := facts.get("member-names"):
+            raise QueueError(f"{self.name} is a class; name one of its printers: {', '.join(members)}")
+        return str(facts["device-uri"])
+
     def ppd_text(self) -> str:
         """Empty for a queue with no PPD."""
         with tempfile.TemporaryDirectory() as folder, scheduler() as connection:

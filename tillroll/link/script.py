@@ -51,18 +51,20 @@ def _dots(item: Item) -> int:
 class Script:
     """A raw job is one part, because only our own streams promise that a page depends on nothing before it."""
 
-    def __init__(self, dialect: Dialect | None, *, raw: bool, done: Progress = NOTHING_DONE) -> None:
+    def __init__(
+        self, dialect: Dialect | None, *, raw: bool, done: Progress = NOTHING_DONE, one_pulse: bool = False
+    ) -> None:
         self.steps: deque[Step] = deque()
         self.raw = raw
         self.ended = False
         self.ends_in_a_command = False
-        self.tail = b""  # the last bytes of the last page, with its cut
         self.total_bytes = 0
         self.waiting_bytes = 0
         self._parser = Parser(dialect) if dialect else None
         self._part: str | None = None
         self._previous = ""
         self._pages_to_skip, self._pulses_to_skip = done
+        self._one_pulse, self._pulses_seen = one_pulse, 0
 
     def feed(self, data: bytes) -> None:
         self.total_bytes += len(data)
@@ -107,11 +109,10 @@ class Script:
         joined = name == "print_image" or (self._previous == "column_image" and name != "column_image")
         shut = joined or "opaque" in (name, self._previous) or self._previous in ("enter_smart_card", "smart_card_data")
         self._previous = name
-        if name != "pulse":
-            self.tail = (self.tail + data)[-64:]
-        if name == "pulse" and self._pulses_to_skip:
-            self._pulses_to_skip -= 1
-            return
+        if name == "pulse":
+            self._pulses_seen += 1
+            if self._pulses_seen <= self._pulses_to_skip or (self._one_pulse and self._pulses_seen > 1):
+                return
         if opens == PAGE:
             self._pages_to_skip -= 1
         if self._pages_to_skip < 0 or (self._pages_to_skip == 0 and self._part != PAGE):

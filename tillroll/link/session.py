@@ -36,7 +36,7 @@ class Policy(NamedTuple):
     status: str = "auto"  # "required" waits for a printer that does not answer; "off" never asks
     buffer_bytes: int = 4096
     tear_off: bytes = b""  # ends an interrupted page
-    ending: bytes = b""  # a whole job's last page ends with this
+    one_pulse: bool = False  # each file of a job has its own, and only the first is sent
     give_up_seconds: float | None = None
 
 
@@ -49,7 +49,7 @@ class Session:
     def __init__(self, model: Model | None, policy: Policy, done: Progress = NOTHING_DONE) -> None:
         """`done` is what an earlier run of the same job achieved. With no model, bytes pass unread."""
         self.policy = policy
-        self.script = Script(model.language if model else None, raw=policy.raw, done=done)
+        self.script = Script(model.language if model else None, raw=policy.raw, done=done, one_pulse=policy.one_pulse)
         self.outcome: Outcome | None = None
         self.progress = done
         self.reprints = 0
@@ -72,17 +72,15 @@ class Session:
 
     # What the caller tells it
 
-    def end_of_job(self) -> None:
+    def end_of_job(self, *, whole: bool = True) -> None:
+        """`whole` is false if the job's writer is known to have stopped early."""
         script = self.script
         script.end()
-        has_pages = self._uncut or self.progress.pages or any(step.opens == PAGE for step in script.steps)
-        if not script.raw and (
-            script.ends_in_a_command or (has_pages and not script.tail.endswith(self.policy.ending))
-        ):
-            self._cut_short = True
-            script.append(self._reset())
+        self._cut_short = not whole or (script.ends_in_a_command and not script.raw)
         if not script.total_bytes:
-            self.outcome = Outcome.EMPTY
+            self.outcome = Outcome.EMPTY if whole else Outcome.CUT_SHORT
+        elif self._cut_short:
+            script.append(self._reset())
 
     def cancel(self) -> None:
         self.cancelling = True
@@ -151,7 +149,8 @@ class Session:
         if limit is not None and now - self._stuck_since >= limit and (self.faults or not self.linked):
             return self._stop(Outcome.GAVE_UP)
         if self.script.ended and self.faults and all(step.name in QUERIES for step in self.script.steps):
-            self.outcome = Outcome.CONFIRMED  # the job only asked for the status, and has it
+            # The job only asked for the status, and has all that there is.
+            self.outcome = Outcome.UNCONFIRMED if self._silent else Outcome.CONFIRMED
         return self._prepare(now) if self._handshake and not self.outcome else b""
 
     # Before data
