@@ -174,3 +174,16 @@ def test_doctor_sees_wrong_modes_and_a_dead_scheduler():
         cups.stop()
         messages = [finding["message"] for finding in findings(cups, "any")]
     assert messages == ["missing", "has mode 755, and must be root's with mode 744", "cannot reach the CUPS scheduler"]
+
+
+def test_it_tells_of_another_model_and_keeps_what_the_user_chose(cups, name):
+    with TcpServer(Device(find("woosim-r240"))) as server:
+        set_up(cups, name, "--device", server.uri, "-o", "Firmware=ARM")
+        assert set_up(cups, name)["changes"] == []
+        assert b"calls itself a woosim-r240" in run(cups, "setup", "-d", name, "-m", "woosim-dt380").stderr
+        assert b"status=bad" in run(cups, "setup", "-d", name, "--device", server.uri + "?status=bad").stderr
+
+
+def test_a_virtual_queue_keeps_its_model_when_it_moves(cups, name, tmp_path):
+    set_up(cups, name, "--virtual", tmp_path, "-m", "escpos-58")
+    assert set_up(cups, name, "--virtual", tmp_path / "other")["model"] == "escpos-58"

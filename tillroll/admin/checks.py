@@ -16,6 +16,7 @@ from typing import NamedTuple
 from tillroll.admin import install, programs
 from tillroll.admin.status import queue_status
 from tillroll.api.printer import Status
+from tillroll.cups.devices import policy_for
 from tillroll.cups.invocation import QueuePpd
 from tillroll.cups.queues import STOPPED, Queue, scheduler
 from tillroll.errors import LinkError, TillrollError
@@ -84,7 +85,7 @@ def check_scheduler(only: str | None) -> Iterator[Finding]:
     yield Finding(OK, "scheduler", "running")
     if not names:
         yield Finding(WARNING, "queues", "there is no Tillroll queue", "sudo tillroll setup")
-    for name in [only] if only else names:
+    for name in (Queue(only).attributes().get("member-names") or [only]) if only else names:
         queue = Queue(name)
         try:
             yield from check_queue(queue)
@@ -97,6 +98,7 @@ def check_scheduler(only: str | None) -> Iterator[Finding]:
 def check_queue(queue: Queue) -> Iterator[Finding]:
     facts, text, name = queue.attributes(), queue.ppd_text(), shlex.quote(queue.name)
     model, uri = QueuePpd.parse(text).model, parse_uri(facts["device-uri"])
+    policy_for(uri, None, raw=False)  # to refuse wrong parameters
     findings = list(check_device(uri, queue.name))
     if facts["printer-state"] == STOPPED:
         findings.append(Finding(PROBLEM, queue.name, "the queue is stopped", f"sudo cupsenable {name}"))

@@ -109,7 +109,7 @@ def apply(plan: Plan) -> list[str]:
             connection.enablePrinter(plan.name)
             connection.acceptJobs(plan.name)
             changes += ["started it"] if queue else []
-        if plan.default and connection.getDefault() != plan.name:
+        if plan.default and (connection.getDefault() or "").lower() != plan.name.lower():
             connection.setDefault(plan.name)
             changes.append("made it the default")
     return changes

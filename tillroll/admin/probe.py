@@ -20,6 +20,7 @@ class Probe(NamedTuple):
     answers: bool = False
     model: Model | None = None
     hint: str = ""  # what is known of a printer whose model is not
+    own_model: Model | None = None  # by its own word
 
 
 def _answer(conversation: Conversation, request: bytes, seconds: float) -> int | None:
@@ -72,5 +73,5 @@ def _identify(uri: DeviceUri, family: str, model: Model | None) -> Probe:
         name = Printer(str(uri), "woosim-sp").status().name
     with suppress(OptionError):
         named = find(name or "")
-        return Probe(uri, True, named if model is None or model.name == named.name else model)
+        return Probe(uri, True, named if model is None or model.name == named.name else model, own_model=named)
     return Probe(uri, True, model, f"it calls itself {name!r}" if name else "it answers like a Woosim or a Star SM")

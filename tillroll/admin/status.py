@@ -18,7 +18,7 @@ def queue_status(queue: Queue) -> Status:
         number = queue.submit(f"{COMMAND_HEADER}\nReportStatus\n".encode(), "Status", kind=COMMANDS)
         job = queue.wait(number, seconds=REFRESH_SECONDS)
         answered = job.state == "completed" and Outcome.UNCONFIRMED.value[1:] not in job.message
-        if job.state in ("pending", "processing"):
+        if job.state != "completed":
             queue.cancel(number)
     facts = queue.attributes()
     conditions = frozenset(name for name, reason in REASONS.items() if reason in facts["printer-state-reasons"])

@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from typing import BinaryIO
 
 from tillroll.cups.invocation import split_options
+from tillroll.errors import DocumentError
 from tillroll.job.options import OPTIONS
 from tillroll.job.settings import Settings, check_names, resolve
 from tillroll.models import find
@@ -47,6 +48,8 @@ def settings_from(arguments: Namespace) -> Settings:
 
 
 def open_input(path: str) -> BinaryIO:
+    if path == "-" and sys.stdin is None:
+        raise DocumentError("standard input is closed")
     return sys.stdin.buffer if path == "-" else open(path, "rb")
 
 

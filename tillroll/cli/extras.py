@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 from tillroll.api import flash, read_card
 from tillroll.cli.arguments import examples, open_input, printable, report
+from tillroll.cli.questions import Questions
 from tillroll.cli.target import add_target, printer_from
 from tillroll.errors import LinkError, OptionError
 
@@ -47,7 +48,7 @@ def run_logo(arguments: Namespace) -> None:
         logo = flash.logo_pcx(file.read(), printer.settings)
     if not arguments.yes:
         print("This writes the printer's flash memory, may replace its logos, and restarts it.", file=sys.stderr)
-        if not sys.stdin.isatty() or input("Type yes to go on: ").strip().lower() != "yes":
+        if not Questions(silent=False).yes("Go on?"):
             raise OptionError("nothing was written; confirm with --yes")
     flash.store_logo(printer, logo, confirm=True)
     report(arguments, {"bytes": len(logo)}, f"Sent a logo of {len(logo)} bytes. The printer does not confirm it.")

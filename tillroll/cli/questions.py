@@ -13,7 +13,7 @@ def tell(message: str) -> None:
 
 class Questions:
     def __init__(self, *, silent: bool) -> None:
-        self.possible = not silent and sys.stdin.isatty()
+        self.possible = not silent and sys.stdin is not None and sys.stdin.isatty()
 
     def text(self, question: str, flag: str) -> str:
         """With nobody to ask, the error names the flag that gives the answer."""
@@ -27,7 +27,11 @@ class Questions:
         raise OptionError(f"{question} Answer with {flag}")
 
     def yes(self, question: str) -> bool:
-        return self.possible and self.text(f"{question} [y/n]", "a flag").lower().startswith("y")
+        """No answer is no."""
+        try:
+            return self.text(f"{question} [y/n]", "").lower().startswith("y")
+        except OptionError:
+            return False
 
     def pick(self, question: str, choices: Sequence[str], flag: str) -> int:
         for number, choice in enumerate(choices, 1):

@@ -8,6 +8,7 @@ from tillroll.admin import install, programs
 from tillroll.admin.probe import Probe, probe
 from tillroll.cli.arguments import add_json, add_model, add_options, examples, given_options, report
 from tillroll.cli.questions import Questions, tell
+from tillroll.cups.devices import policy_for
 from tillroll.cups.invocation import COMMANDS, RAW
 from tillroll.cups.queues import Queue
 from tillroll.errors import LinkError, OptionError, QueueError
@@ -63,7 +64,11 @@ def run_setup(arguments: Namespace) -> None:
     options, before = given_options(arguments), install.existing(name)
     found = _find_printer(arguments, before, ask)
     model = found.model or _ask_model(found, ask)
-    if model.firmware != find(model.name).firmware:
+    if (own := found.own_model) and own.name != model.name:
+        tell(f"The printer calls itself a {own.name}, not a {model.name}; -m {own.name} changes that.")
+        model = own if not arguments.model and ask.yes("Change it now?") else model
+    chosen = before.ppd().defaults.get("firmware") if before and before.ppd().model_name == model.name else None
+    if model.firmware != find(model.name).firmware and chosen in (None, "Unknown"):
         options = {"firmware": model.firmware} | options
     plan = install.Plan(
         name, str(_final_uri(found, ask)), find(model.name), options, arguments.share, arguments.default
@@ -99,7 +104,8 @@ def _find_printer(arguments: Namespace, before: Queue | None, ask: Questions) ->
     if arguments.baud:
         uri = parse_uri(str(uri.having(baud=arguments.baud)))
     same = old_uri is not None and old_uri[:2] == uri[:2]
-    model = model or (old_model if same else None)
+    policy_for(uri, None, raw=False)  # to refuse wrong parameters now, and not at the first job
+    model = model or (old_model if same or uri.kind == "virtual" else None)
     try:
         found = probe(uri, model or (guess if guess and guess.dialect != "escpos" else None))
     except LinkError as error:
@@ -186,7 +192,7 @@ def _try_graphics(plan: install.Plan, ask: Questions) -> list[str]:
     for mode in modes:
         _print(queue, graphics_strip_stream(settings, mode), f"Graphics={mode}", RAW)
     if not ask.possible:
-        tell("Keep the first strip that shows a ruler and a grey ramp with: tillroll setup -o Graphics=NAME")
+        tell(f"Keep the first strip that shows a ruler and a ramp with: tillroll setup -d {plan.name} -o Graphics=NAME")
         return []
     mode = modes[ask.pick("Which is the first strip that shows a ruler and a grey ramp?", modes, "-o Graphics=NAME")]
     return install.apply(plan._replace(options={**plan.options, "graphics": mode}))

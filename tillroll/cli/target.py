@@ -36,7 +36,7 @@ def printer_from(arguments: Namespace) -> Printer:
     if arguments.device:
         return Printer(arguments.device, arguments.model, given_options(arguments), warn)
     queue = Queue(arguments.queue)
-    printer = Printer(queue.attributes()["device-uri"], queue.ppd().model.name)
+    printer = Printer(queue.device_uri(), queue.ppd().model.name)
     printer.settings = queue_settings(queue, arguments)
     printer.model = printer.settings.model
     return printer
