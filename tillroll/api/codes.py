@@ -7,20 +7,17 @@ from PIL import Image
 from tillroll.dialects import barcodes, escpos, mobile
 from tillroll.errors import CommandError
 from tillroll.imaging import symbols
+from tillroll.imaging.masks import across
 from tillroll.job.fonts import choose_font
 from tillroll.job.typesetter import Typesetter
 from tillroll.job.wrapping import wrap
 from tillroll.models import Model
 from tillroll.models.status import WOOSIM_13, WOOSIM_PANEL
+from tillroll.printable import printable
 
 LINEAR = {kind.name: number for number, kind in enumerate(barcodes.SYMBOLOGIES)}
 MATRIX = ("qr", "datamatrix", "pdf417", "aztec")
 GAP_DOTS = 16  # above and below, as a quiet zone
-
-
-def centred(mask: Image.Image, dots: int) -> bytes:
-    left = (dots - mask.width) // 2
-    return mask.crop((-left, 0, dots - left, mask.height)).tobytes()
 
 
 def _in_the_middle(command: bytes, width_dots: int, model: Model, setter: Typesetter) -> bytes:
@@ -69,11 +66,11 @@ class Barcode(NamedTuple):
         check = (
             bytes([barcodes.check_digit(self.data)]) if barcodes.SYMBOLOGIES[LINEAR[self.kind]].has_check_digit else b""
         )
-        words = "".join(char if char.isprintable() else " " for char in (self.data + check).decode())
+        words = printable((self.data + check).decode())
         lines = wrap(words, model.dots // font.pitch_dots) if self.caption else ()
         return (
             gap
-            + setter.picture(centred(mask, model.dots))
+            + setter.picture(across(mask, model.dots).tobytes())
             + model.feed(2)
             + b"".join(setter.line(line, font, 1) for line in lines)
             + gap
@@ -129,5 +126,5 @@ class Matrix(NamedTuple):
                 model.language.commands["symbol_type"], 2, 0, ord(self.level), module, self.data
             )
         else:
-            return gap + setter.picture(centred(symbols.enlarge(mask, module, module), model.dots)) + gap
+            return gap + setter.picture(across(symbols.enlarge(mask, module, module), model.dots).tobytes()) + gap
         return gap + _in_the_middle(native, mask.width * module, model, setter) + gap

@@ -2,13 +2,14 @@
 
 import io
 
-from PIL import Image, ImageChops
+from PIL import Image
 
 from tillroll.api.printer import Printer
 from tillroll.dialects import woosim
 from tillroll.dialects.mobile import PAGE_ROWS
 from tillroll.errors import DocumentError, LinkError, OptionError
 from tillroll.imaging import picture
+from tillroll.imaging.masks import negative
 from tillroll.job.settings import Settings
 from tillroll.scratch import scratch_file
 
@@ -41,7 +42,7 @@ def logo_pcx(file_data: bytes, settings: Settings) -> bytes:
             rows = b"".join(picture.fit_image(image, scratch, settings.layout, settings.warn).strips)
         if not rows:
             raise DocumentError("the logo is blank")
-        image = ImageChops.invert(Image.frombytes("1", (dots, len(rows) * 8 // dots), rows).convert("L")).convert("1")
+        image = negative(Image.frombytes("1", (dots, len(rows) * 8 // dots), rows))
         out = io.BytesIO()
         image.save(out, "PCX")
         file_data = out.getvalue()

@@ -77,7 +77,6 @@ class Conversation:
         if model.status is None:
             return Status(None)
         listener = Listener(model)
-        byte_seconds = 1 / self.link.bytes_per_second if self.link.bytes_per_second else 0.0
         shake = Handshake(
             model,
             listener,
@@ -85,7 +84,7 @@ class Conversation:
             pad=False,
             must_answer=False,
             must_confirm=False,
-            byte_seconds=byte_seconds,
+            bytes_per_second=self.link.bytes_per_second,
         )
         deadline = time.monotonic() + 15
         while (
@@ -109,7 +108,10 @@ class Printer:
             raise OptionError("name the printer's model, with -m or with model= in the device URI")
         check_names(options or {})
         self.settings = resolve(find(name), options, warn)
-        self.model = self.settings.model
+
+    @property
+    def model(self) -> Model:
+        return self.settings.model
 
     def send(
         self,

@@ -217,8 +217,8 @@ class Receipt:
         pieces, setters, stream = self._pieces * settings.standard.copies, [], b""
         for index, (blocks, cutting) in enumerate(pieces):
             at_an_end = index == (0 if drawer == "Before" else len(pieces) - 1)
-            chosen = {**settings.chosen, **cutting, "Drawer": drawer if at_an_end else "None"}
-            piece = settings._replace(chosen=chosen, standard=settings.standard._replace(copies=1))
+            piece = settings.choosing(**cutting, Drawer=drawer if at_an_end else "None")
+            piece = piece._replace(standard=settings.standard._replace(copies=1))
             setters.append(Typesetter(piece))
             stream += b"".join(Writer(piece).job([_body(blocks, piece, setters[-1])]))
         warn_about(setters, settings)

@@ -25,6 +25,12 @@ def add_json(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="report as JSON")
 
 
+def add_bare(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--bare", action="store_true", help="draw the head's dots alone, with no margins, cuts or marks"
+    )
+
+
 def add_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "-o", dest="options", metavar="NAME=VALUE", action="append", default=[], help="an option, as for lp"
@@ -59,8 +65,3 @@ def report(arguments: Namespace, facts: object, text: str) -> None:
 
         text = json.dumps(facts, indent=2)
     print(text)
-
-
-def printable(text: str) -> str:
-    """A device's own words, made safe for a terminal."""
-    return "".join(char if char.isprintable() else " " for char in text)

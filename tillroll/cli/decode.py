@@ -3,7 +3,16 @@
 import json
 from argparse import ArgumentParser, Namespace
 
-from tillroll.cli.arguments import add_json, add_model, add_options, examples, open_input, report, settings_from
+from tillroll.cli.arguments import (
+    add_bare,
+    add_json,
+    add_model,
+    add_options,
+    examples,
+    open_input,
+    report,
+    settings_from,
+)
 from tillroll.emulator import Paper, interpreter_for, render
 from tillroll.emulator.listing import listing
 from tillroll.errors import StreamError
@@ -24,9 +33,7 @@ def define_decode(parser: ArgumentParser) -> None:
     add_options(parser)
     parser.add_argument("stream", metavar="STREAM", help="a file of printer commands; - for standard input")
     parser.add_argument("--output", metavar="OUT.png", help="draw the paper instead of listing the commands")
-    parser.add_argument(
-        "--bare", action="store_true", help="draw the head's dots alone, with no margins, cuts or marks"
-    )
+    add_bare(parser)
     add_json(parser)
     examples(parser, "decode -m escpos-80 job.bin", "decode -m escpos-80 job.bin --output paper.png")
 

@@ -6,8 +6,9 @@ from contextlib import suppress
 
 from tillroll import __version__
 from tillroll.admin import checks
-from tillroll.cli.arguments import add_json, examples, printable, report
+from tillroll.cli.arguments import add_json, examples, report
 from tillroll.link.discovery import discover
+from tillroll.printable import printable
 
 
 def define_doctor(parser: ArgumentParser) -> None:

@@ -4,7 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 
-from tillroll.cli.arguments import add_json, add_model, add_options, examples, open_input, settings_from
+from tillroll.cli.arguments import add_bare, add_json, add_model, add_options, examples, open_input, settings_from
 from tillroll.errors import OptionError
 from tillroll.job.documents import read_document
 from tillroll.job.settings import Settings
@@ -45,9 +45,7 @@ def define_preview(parser: ArgumentParser) -> None:
     add_options(parser)
     add_file(parser)
     parser.add_argument("--output", required=True, metavar="OUT.png", help="where the picture goes")
-    parser.add_argument(
-        "--bare", action="store_true", help="draw the head's dots alone, with no margins, cuts or marks"
-    )
+    add_bare(parser)
     add_json(parser)
     examples(parser, "preview -m star-sm-t300i receipt.pdf --output paper.png")
 

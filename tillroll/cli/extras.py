@@ -5,10 +5,11 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from tillroll.api import flash, read_card
-from tillroll.cli.arguments import examples, open_input, printable, report
+from tillroll.cli.arguments import examples, open_input, report
 from tillroll.cli.questions import Questions
 from tillroll.cli.target import add_target, printer_from
 from tillroll.errors import LinkError, OptionError
+from tillroll.printable import printable
 
 
 def define_card(parser: ArgumentParser) -> None:

@@ -3,8 +3,8 @@
 import sys
 from collections.abc import Sequence
 
-from tillroll.cli.arguments import printable
 from tillroll.errors import OptionError
+from tillroll.printable import printable
 
 
 def tell(message: str) -> None:

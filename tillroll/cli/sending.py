@@ -48,9 +48,9 @@ def _command(arguments: Namespace, line: str) -> int:
     if arguments.device:
         printer = printer_from(arguments)
         return send_to_device(arguments, printer, actions.command_file_stream(line, printer.settings))
-    queue = Queue(arguments.queue)
-    if queue.ppd().model_name:  # a class has no PPD of its own
-        actions.command_file_stream(line, queue_settings(queue, arguments))  # to refuse here, and leave no stopped job
+    ppd = Queue(arguments.queue).ppd()
+    if ppd.model_name:  # a class has no PPD of its own
+        actions.command_file_stream(line, queue_settings(ppd, arguments))  # to refuse here, and leave no stopped job
     return send_to_queue(arguments, f"{actions.COMMAND_HEADER}\n{line}\n".encode(), line, COMMANDS)
 
 

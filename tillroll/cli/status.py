@@ -4,12 +4,13 @@ from argparse import ArgumentParser, Namespace
 
 from tillroll.admin.status import queue_status
 from tillroll.api.printer import Status
-from tillroll.cli.arguments import add_json, examples, printable, report
+from tillroll.cli.arguments import add_json, examples, report
 from tillroll.cli.target import add_target, printer_from
 from tillroll.cups.queues import Queue
 from tillroll.link.discovery import discover
 from tillroll.models import Model
 from tillroll.models import status as s
+from tillroll.printable import printable
 
 
 def define_discover(parser: ArgumentParser) -> None:

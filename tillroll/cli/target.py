@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 from tillroll.api.printer import Printer
 from tillroll.cli.arguments import add_json, add_model, add_options, given_options, report, warn
+from tillroll.cups.invocation import QueuePpd
 from tillroll.cups.queues import Job, Queue
 from tillroll.errors import QueueError
 from tillroll.job.settings import Settings, resolve
@@ -36,14 +37,13 @@ def printer_from(arguments: Namespace) -> Printer:
     if arguments.device:
         return Printer(arguments.device, arguments.model, given_options(arguments), warn)
     queue = Queue(arguments.queue)
-    printer = Printer(queue.device_uri(), queue.ppd().model.name)
-    printer.settings = queue_settings(queue, arguments)
-    printer.model = printer.settings.model
+    uri, ppd = queue.device_uri(), queue.ppd()
+    printer = Printer(uri, ppd.model.name)
+    printer.settings = queue_settings(ppd, arguments)
     return printer
 
 
-def queue_settings(queue: Queue, arguments: Namespace) -> Settings:
-    ppd = queue.ppd()
+def queue_settings(ppd: QueuePpd, arguments: Namespace) -> Settings:
     return resolve(ppd.model, ppd.defaults | given_options(arguments), warn)
 
 

@@ -71,11 +71,11 @@ def _policy(uri: DeviceUri, settings: Settings | None) -> Policy:
 def _is_cancelled(job_id: str) -> bool:
     if "CUPS_SERVER" not in os.environ or not job_id.isdecimal():
         return True
-    from tillroll.cups.queues import JOB_STATES, scheduler
+    from tillroll.cups.queues import read_job, scheduler
 
     try:
         with scheduler() as connection:
-            return JOB_STATES[connection.getJobAttributes(int(job_id))["job-state"] - 3] in ("cancelled", "aborted")
+            return read_job(connection, int(job_id)).state in ("cancelled", "aborted")
     except QueueError:
         return False  # the scheduler is stopping, and will run the job again
     except MissingToolError:

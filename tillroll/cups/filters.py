@@ -46,7 +46,6 @@ class _Output:
             piece = piece[os.write(1, piece) :]
         self._writing = False
         if self._cancelled:
-            self._cancelled = False
             raise _Cancelled
 
 
@@ -86,10 +85,8 @@ def run(read: Reader) -> int:
         _tell_backend(FILTER_FINISHED)  # our exit status tells the scheduler
         status = 1
     if writer:
-        try:
+        with contextlib.suppress(OSError):
             os.write(1, writer.abandon())
-        except OSError:
-            return status
     return status
 
 

@@ -19,7 +19,7 @@ def page_order(settings: Settings | None) -> int:
     if settings is None:
         return 0
     chosen, standard = settings.chosen, settings.standard
-    by_length = settings.on_labels or standard.ranges or standard.page_set != "all" or standard.quarter_turns
+    by_length = settings.on_labels or standard.selects_pages or standard.quarter_turns
     facts = (
         standard if by_length or standard.imposition else standard._replace(size_mm=(0, 0)),
         by_length and (settings.model.dots, settings.model.font_rows),

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator
 
 from tillroll.cups.ppd import nickname
 from tillroll.link.discovery import Found
+from tillroll.printable import printable
 
 
 def _quoted(text: str) -> str:
     """A device chooses its own name, so the name must not be able to end its field or its line."""
-    return '"' + "".join(char if char.isprintable() and char not in '"\\' else " " for char in text[:250]) + '"'
+    return '"' + printable(text[:250]).replace('"', " ").replace("\\", " ") + '"'
 
 
 def device_lines(devices: Iterable[Found]) -> Iterator[str]:

@@ -2,12 +2,14 @@
 
 import os
 
+from tillroll.printable import printable
+
 LONGEST_BYTES = 900  # the scheduler splits a line at 2048 bytes, and reads the rest as a new directive
 
 
 def say(directive: str, message: object) -> None:
     """One line, whatever the message holds: a line break in it would start a directive of the user's choice."""
-    text = "".join(char if char.isprintable() else " " for char in str(message))
+    text = printable(str(message))
     try:
         os.write(
             2, f"{directive}: {text}".encode(errors="replace")[:LONGEST_BYTES].decode(errors="ignore").encode() + b"\n"

@@ -41,6 +41,12 @@ def scheduler() -> Iterator[Any]:
         raise QueueError(f"CUPS refused: {error.args[-1]}") from None
 
 
+def read_job(connection: Any, number: int) -> Job:
+    facts = connection.getJobAttributes(number)
+    state = JOB_STATES[facts["job-state"] - 3]
+    return Job(state, facts.get("job-printer-state-message", ""), facts.get("job-impressions-completed", 0))
+
+
 class Queue:
     def __init__(self, name: str) -> None:
         with scheduler() as connection:
@@ -88,12 +94,10 @@ class Queue:
         began, last = time.monotonic(), None
         with scheduler() as connection:
             while True:
-                facts = connection.getJobAttributes(number)
-                state = JOB_STATES[facts["job-state"] - 3]
-                job = Job(state, facts.get("job-printer-state-message", ""), facts.get("job-impressions-completed", 0))
+                job = read_job(connection, number)
                 if job != last:
                     on_change(last := job)
-                if state not in ("pending", "processing") or (
+                if job.state not in ("pending", "processing") or (
                     seconds is not None and time.monotonic() - began > seconds
                 ):
                     return job

@@ -12,11 +12,11 @@ from tillroll.emulator.mobile import Mobile
 from tillroll.emulator.paper import Paper
 from tillroll.emulator.printers import interpreter_for
 from tillroll.errors import StreamError
+from tillroll.link.script import CUTS
 from tillroll.models import DOTS_PER_MM, Model
 from tillroll.models.status import COVER_OPEN, CUTTER_JAM, FAULTS, OFFLINE, PAPER_OUT, Conditions
 
 WAKE_SECONDS = 1.0
-CUTS = ("cut", "partial_cut", "feed_and_cut", "feed_and_partial_cut")
 QUERIES = ("status", "battery_status", "model_id", "padding")
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from PIL import Image, ImageChops, ImageDraw
+from PIL import Image, ImageDraw
 
 from tillroll.dialects import barcodes
 from tillroll.dialects.parser import Item, Parser
@@ -17,8 +17,10 @@ from tillroll.errors import CommandError, StreamError
 from tillroll.imaging import symbols
 from tillroll.imaging.cells import columns
 from tillroll.imaging.glyphs import draw_line, draw_run
+from tillroll.imaging.masks import negative
 from tillroll.models import Model
 from tillroll.models.status import Conditions
+from tillroll.printable import printable
 
 IMAGE_COMMANDS = ("column_image", "define_image", "define_compressed_image", "raster_image")
 
@@ -198,7 +200,7 @@ class Engine:
         glyph = symbols.enlarge(glyph, style.width, style.height).rotate(90 * style.quarter_turns, expand=True)
         mask = glyph.crop((0, 0, glyph.width + self.spacing_dots(), glyph.height))
         if style.invert:
-            return ImageChops.invert(mask.convert("L")).convert("1")
+            return negative(mask)
         if style.underline and not style.quarter_turns:
             mask.paste(255, (0, mask.height - style.underline, mask.width, mask.height))
         if style.overline:
@@ -242,7 +244,7 @@ class Engine:
         place = self.bar_style.text_place
         if not place:
             return mask
-        words = "".join(char if char.isprintable() else " " for char in caption.decode("latin-1"))
+        words = printable(caption.decode("latin-1"))
         label = draw_line(words, max(1, min(12, mask.width // max(1, columns(words)))), 24)
         top = 26 * (place & 1)
         whole = mask.crop((0, -top, mask.width, mask.height + 13 * (place & 2)))

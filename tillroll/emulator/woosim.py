@@ -3,7 +3,7 @@
 import io
 from collections.abc import Callable
 
-from PIL import Image, ImageChops, ImageDraw
+from PIL import Image, ImageDraw
 
 from tillroll.dialects.woosim import LOGO
 from tillroll.emulator.mobile import Mobile
@@ -11,6 +11,7 @@ from tillroll.emulator.paper import Paper
 from tillroll.errors import CommandError
 from tillroll.imaging import symbols
 from tillroll.imaging.glyphs import draw_run
+from tillroll.imaging.masks import negative
 from tillroll.models import Model
 from tillroll.models.codepages import DOUBLE_BYTE_PAGE
 
@@ -75,7 +76,7 @@ class Woosim(Mobile):
                 logo = Image.open(io.BytesIO(data), formats=["PCX"])
                 if logo.mode != "1" or logo.width % 8 or logo.width > self.model.dots or logo.height > 2400:
                     raise CommandError("a logo is 1-bit, a multiple of 8 dots wide, and no larger than a page")
-                self.logos.append(ImageChops.invert(logo.convert("L")).convert("1"))
+                self.logos.append(negative(logo))
             except (OSError, Image.DecompressionBombError):
                 raise CommandError("the logo is not a PCX file") from None
         self.flash_writes += 1

@@ -69,12 +69,9 @@ def find_regions(grey: Image.Image) -> list[Region]:
 
 def _classify(grey: Image.Image, grid: _Grid, area: int) -> Region | None:
     columns = -(-grey.width // CELL_DOTS)
-    left, top, right, bottom = cells = grid.picture(grid.grow(area)).crop((0, 0, columns, grid.size[1])).getbbox() or (
-        0,
-        0,
-        1,
-        1,
-    )
+    around = grid.grow(area)
+    cells = grid.picture(around).crop((0, 0, columns, grid.size[1])).getbbox() or (0, 0, 1, 1)
+    left, top, right, bottom = cells
     box = (left * CELL_DOTS, top * CELL_DOTS, min(grey.width, right * CELL_DOTS), min(grey.height, bottom * CELL_DOTS))
     part = grey.crop(box)
 
@@ -82,7 +79,7 @@ def _classify(grey: Image.Image, grid: _Grid, area: int) -> Region | None:
         size = ((right - left) * CELL_DOTS, (bottom - top) * CELL_DOTS)
         return grid.picture(chosen).crop(cells).resize(size).crop((0, 0, *part.size))
 
-    mask = mask_of(grid.grow(area))
+    mask = mask_of(around)
     histogram = part.histogram(mask)[:255]
     greys = [0] * BLACK_BELOW + histogram[BLACK_BELOW:]
     total = sum(greys)
@@ -94,7 +91,7 @@ def _classify(grey: Image.Image, grid: _Grid, area: int) -> Region | None:
     flat = sum(greys) < 0.3 * total
     if flat and not any(grid.blocks(area, *block) for block in PANEL_BLOCKS):
         return None
-    if backdrop := _backdrop(part, mask, mask_of(grid.shrink(grid.shrink(grid.grow(area))))):
+    if backdrop := _backdrop(part, mask, mask_of(grid.shrink(grid.shrink(around)))):
         return Region(box, mask, backdrop=backdrop)
     # A photo's highlights are holes in the area, yet belong to it.
     fills_box = area.bit_count() > 0.45 * (right - left) * (bottom - top)

@@ -22,11 +22,9 @@ def encode_page(page: Page, settings: Settings) -> Body:
         strips = (_mirror(strip, stride) for strip in strips)
     if settings.chosen["Rotate"] == "180":
         strips = _upside_down(strips, stride, round(page.length_dots))
+    trim, upright = settings.chosen["Trim"], settings.chosen["Rotate"] == "0"
     # Upside down, the page's bottom comes first.
-    keep_top = settings.on_labels or settings.chosen["Trim"] in (
-        "None",
-        "Bottom" if settings.chosen["Rotate"] == "0" else "",
-    )
+    keep_top = settings.on_labels or trim == "None" or (trim == "Bottom" and upright)
     inked_to = 0
 
     def rows() -> Iterator[bytes | int]:

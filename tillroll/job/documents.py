@@ -46,7 +46,7 @@ def pdf_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
     standard, file = settings.standard, _not_empty(seekable(file))
     if standard.imposition or _is_postscript(os.pread(file.fileno(), 1024, 0)):
         file = _converted(file, settings)
-    with Pdf(file, render_all=not standard.ranges and standard.page_set == "all") as document:
+    with Pdf(file, render_all=not standard.selects_pages) as document:
         from tillroll.imaging import pdf  # loads Pillow while poppler renders
 
         sizes = document.sizes()

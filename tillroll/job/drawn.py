@@ -2,11 +2,12 @@
 
 import unicodedata
 
-from PIL import Image, ImageChops
+from PIL import Image
 
 from tillroll.dialects.bands import Band, to_columns
 from tillroll.imaging import glyphs
 from tillroll.imaging.fit import Warn
+from tillroll.imaging.masks import across, negative
 from tillroll.job.fonts import Font
 
 NAMED_AT_MOST = 8
@@ -28,11 +29,10 @@ def line_mask(text: str, font: Font, dots: int, side: int = 0) -> Image.Image:
     if words.width > dots:  # one wide character in a very large font
         words = words.resize((dots, words.height))
     if font.invert:
-        words = ImageChops.invert(words.convert("L")).convert("1")
+        words = negative(words)
     elif font.underline:
         words.paste(255, (0, words.height - 1, words.width, words.height))
-    left = (dots - words.width) * side // 2
-    return words.crop((-left, 0, dots - left, font.line_dots))
+    return across(words, dots, side, font.line_dots)
 
 
 def character_columns(char: str, cell: tuple[int, int]) -> bytes:

@@ -28,6 +28,13 @@ class Settings(NamedTuple):
         return self.chosen["MediaType"] != "Continuous"
 
     @property
+    def cuts(self) -> bool:
+        return self.model.cutter and self.chosen["CutMedia"] != "None"
+
+    def choosing(self, **chosen: str) -> "Settings":
+        return self._replace(chosen={**self.chosen, **chosen})
+
+    @property
     def graphics(self) -> Graphics:
         name = self.chosen["Graphics"]
         return self.model.graphics_modes[self.model.graphics if name == "Auto" else name]

@@ -32,6 +32,10 @@ class Standard(NamedTuple):
     lpi: float | None = None
     encoding: str | None = None
 
+    @property
+    def selects_pages(self) -> bool:
+        return bool(self.ranges) or self.page_set != "all"
+
     def wants(self, page_number: int) -> bool:
         in_set = self.page_set == "all" or page_number % 2 == (self.page_set == "odd")
         return in_set and (not self.ranges or any(page_number in span for span in self.ranges))

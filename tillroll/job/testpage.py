@@ -8,6 +8,7 @@ from tillroll import __version__
 from tillroll.imaging import symbols
 from tillroll.imaging.glyphs import draw_line, draw_run
 from tillroll.imaging.halftone import halftone
+from tillroll.imaging.masks import LEFT, across
 from tillroll.imaging.page import Page
 from tillroll.job.body import encode_page, encode_strip
 from tillroll.job.settings import Settings
@@ -43,12 +44,11 @@ def _stack(dots: int, *parts: Image.Image | str) -> bytes:
     """Masks in the middle and wrapped text at the left, each with a little white below."""
     rows = b""
     for part in parts:
-        lines = (
-            [draw_line(line, 12, 24) for line in textwrap.wrap(part, dots // 12)] if isinstance(part, str) else [part]
-        )
-        for mask in lines:
-            left = 0 if isinstance(part, str) else (dots - mask.width) // 2
-            rows += mask.crop((-left, 0, dots - left, mask.height + (4 if isinstance(part, str) else 16))).tobytes()
+        if isinstance(part, str):
+            for line in textwrap.wrap(part, dots // 12):
+                rows += across(draw_line(line, 12, 24), dots, LEFT, 28).tobytes()
+        else:
+            rows += across(part, dots, rows=part.height + 16).tobytes()
     return rows
 
 
@@ -68,14 +68,12 @@ def self_test_stream(settings: Settings) -> bytes:
         f"CashDrawer: {model.drawer}",
     )
     page = Page([rows], len(rows) * 8 // model.dots)
-    return b"".join(
-        Writer(settings._replace(chosen={**settings.chosen, "Drawer": "None"})).job([encode_page(page, settings)])
-    )
+    return b"".join(Writer(settings.choosing(Drawer="None")).job([encode_page(page, settings)]))
 
 
 def graphics_strip_stream(settings: Settings, mode: str) -> bytes:
     """A strip sent with one graphics command, under its name in the printer's own font, which prints regardless."""
     model = settings.model
-    trial = settings._replace(chosen={**settings.chosen, "Graphics": mode})
+    trial = settings.choosing(Graphics=mode)
     picture = b"".join(encode_strip(_stack(model.dots, _ruler(model.dots), _ramp(settings)), trial))
     return model.language.start + f"Graphics={mode}\n".encode() + picture + tear_off(settings)

@@ -23,7 +23,7 @@ class Text:
             (round(self._length_dots), head_dots) if sideways else (head_dots, self._length_dots)
         )
         # A roll has no page length, so only form feeds end a page, unless something needs the pages counted.
-        self._has_length = bool(settings.on_labels or sideways or standard.ranges or standard.page_set != "all")
+        self._has_length = bool(settings.on_labels or sideways or standard.selects_pages)
         check_length(self._length_dots)
         text = read_text(data, standard.encoding, settings.warn)
         self.pages: list[list[str]] = []

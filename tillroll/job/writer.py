@@ -31,7 +31,7 @@ def tear_off(settings: Settings) -> bytes:
         advance = model.language.commands["feed_to_mark"]()
     else:
         advance = model.feed(int(settings.chosen["Feed"]) * DOTS_PER_MM)
-    return advance + (cut(settings) if model.cutter and settings.chosen["CutMedia"] != "None" else b"")
+    return advance + (cut(settings) if settings.cuts else b"")
 
 
 class _Shelf:
@@ -57,7 +57,6 @@ class Writer:
         self.settings = settings
         self.pages = 0
         self._on_page = on_page
-        self._cuts = settings.model.cutter and settings.chosen["CutMedia"] != "None"
         self._open = False  # there is print that has not yet been fed out
         self._white_dots = 0.0  # left on the last page, and not fed
         self._fed_white_dots = 0
@@ -147,8 +146,8 @@ class Writer:
         feed_dots = int(self.settings.chosen["Feed"]) * DOTS_PER_MM
         if media == "Continuous":
             feed_dots = max(feed_dots, round(self._white_dots) if self.settings.chosen["Trim"] == "None" else 0)
-        elif media == "Fixed" and self._cuts:
+        elif media == "Fixed" and self.settings.cuts:
             feed_dots -= self._fed_white_dots  # only so far that the blade misses the ink
         else:
             feed_dots = 0
-        return self.settings.model.feed(feed_dots) + (cut(self.settings) if self._cuts else b"")
+        return self.settings.model.feed(feed_dots) + (cut(self.settings) if self.settings.cuts else b"")

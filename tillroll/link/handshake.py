@@ -37,13 +37,13 @@ class Handshake:
         pad: bool,
         must_answer: bool,
         must_confirm: bool,
-        byte_seconds: float,
+        bytes_per_second: float,
     ) -> None:
         self.state = WAKING
         self.battery: tuple[float, int] | None = None  # volts and percent
         self._model, self._listener = model, listener
-        self._pad, self._must_answer, self._byte_seconds = pad, must_answer, byte_seconds
-        self._must_confirm = must_confirm
+        self._pad, self._must_answer, self._must_confirm = pad, must_answer, must_confirm
+        self._byte_seconds = 1 / bytes_per_second if bytes_per_second else 0.0
         self._began_at = self._since = now
         self._polled_at = float("-inf")
         self._tries = 0

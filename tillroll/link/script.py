@@ -8,9 +8,8 @@ from tillroll.dialects.table import Dialect
 from tillroll.errors import StreamError
 
 PAGE, CUT, PULSE, OTHER = "page", "cut", "pulse", "other"
-PARTS = {"initialize": PAGE, "pulse": PULSE} | dict.fromkeys(
-    ("cut", "partial_cut", "feed_and_cut", "feed_and_partial_cut"), CUT
-)
+CUTS = ("cut", "partial_cut", "feed_and_cut", "feed_and_partial_cut")
+PARTS = {"initialize": PAGE, "pulse": PULSE} | dict.fromkeys(CUTS, CUT)
 OPAQUE_BYTES = 512
 MARK_SEARCH_DOTS = 2400
 

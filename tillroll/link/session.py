@@ -158,7 +158,6 @@ class Session:
     def _shake_hands(self, now: float, *, keep_status: bool = False) -> None:
         if self._listener and self._model:
             known = self._listener.conditions
-            byte_seconds = 1 / self._line.bytes_per_second if self._line.bytes_per_second else 0.0
             self._handshake = Handshake(
                 self._model,
                 self._listener,
@@ -166,7 +165,7 @@ class Session:
                 pad=self._may_be_in_command,
                 must_answer=self._must_answer,
                 must_confirm=self._has_confirmed,
-                byte_seconds=byte_seconds,
+                bytes_per_second=self._line.bytes_per_second,
             )
             self._listener.conditions = known if keep_status else None
 

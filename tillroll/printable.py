@@ -1,0 +1,6 @@
+"""Makes words from a user or a device safe to show."""
+
+
+def printable(text: str) -> str:
+    """One line with no control characters, which could start a CUPS directive or drive a terminal."""
+    return "".join(char if char.isprintable() else " " for char in text)
