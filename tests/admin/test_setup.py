@@ -75,6 +75,16 @@ def test_a_change_keeps_the_other_settings(cups, name, tmp_path):
     )
 
 
+def test_sharing_changes_only_when_asked(cups, name, tmp_path):
+    def changes_and_state(*words):
+        return set_up(cups, name, *words)["changes"], "printer-is-shared=true" in stored(cups, name)[2]
+
+    assert changes_and_state("--virtual", tmp_path, "--share") == (["created the queue", "shared it"], True)
+    assert changes_and_state("--share") == ([], True)
+    assert changes_and_state("-o", "Drawer=After") == (["updated the queue"], True)
+    assert changes_and_state("--no-share") == (["stopped sharing it"], False)
+
+
 @pytest.mark.parametrize(
     ("model", "hint"),
     [("escpos-80", "escpos-58 or escpos-80"), ("star-sm-t3xx", "Woosim or a Star"), ("wizarpos-58", "Which is it")],
@@ -165,6 +175,23 @@ def test_doctor_sees_a_held_port_and_the_printers_status_and_no_job(cups, name, 
         wait_for(lambda: "media-empty" in cups.run("lpstat", "-l", "-p", name), "the status")
         assert "out of paper" in findings(cups, name)[0]["message"]
         assert b"Secret" not in run(cups, "doctor", "-d", name, "--json").stdout
+
+
+def test_doctor_sees_a_port_that_the_user_may_not_open(cups, name):
+    # Root may open anything, so it steps down, to the interpreter and library that the filters use.
+    user = {"user": "nobody", "extra_groups": []} if os.geteuid() == 0 else {}
+    argv = ["/usr/bin/python3", "-m", "tillroll", "doctor", "-d", name, "--json"]
+
+    def refusals(mode):
+        os.chmod(server.path, mode)
+        result = subprocess.run(argv, env=cups.env, cwd=cups.root / "lib", capture_output=True, check=False, **user)
+        return [found for found in json.loads(result.stdout)["findings"] if "may not open" in found["message"]]
+
+    with PtyServer(Device(find("woosim-dt380"))) as server:
+        set_up(cups, name, "--device", server.uri)
+        assert refusals(0o666) == []
+        (refusal,) = refusals(0o000)
+    assert (refusal["level"], server.path in refusal["message"], "$USER" in refusal["fix"]) == ("warning", True, True)
 
 
 def test_doctor_sees_wrong_modes_and_a_dead_scheduler():
