@@ -59,11 +59,11 @@ def check_installation() -> Iterator[Finding]:
     for path, mode in (modes | {programs.mime_folder() / name: 0o644 for name in programs.MIME_FILES}).items():
         if not path.exists():
             findings.append(Finding(PROBLEM, str(path), "missing", reinstall))
-        elif (
-            stat.S_IMODE(path.stat().st_mode) not in (mode, 0o700 if mode == 0o744 else mode)
-            or path.stat().st_uid != owner
-        ):
-            message = f"has mode {stat.S_IMODE(path.stat().st_mode):o}, and must be root's with mode {mode:o}"
+            continue
+        info = path.stat()
+        found_mode = stat.S_IMODE(info.st_mode)
+        if found_mode not in (mode, 0o700 if mode == 0o744 else mode) or info.st_uid != owner:
+            message = f"has mode {found_mode:o}, and must be root's with mode {mode:o}"
             findings.append(
                 Finding(PROBLEM, str(path), message, f"sudo chown root: {path} && sudo chmod {mode:o} {path}")
             )
@@ -145,11 +145,10 @@ def check_device(uri: DeviceUri, name: str) -> Iterator[Finding]:
     path = uri.path
     if uri.kind == "usb":
         try:
-            device = usb.find_port(uri).device
+            path = usb.node_of(usb.find_port(uri).device)
         except LinkError as error:
             yield Finding(PROBLEM, name, str(error), "tillroll discover")
             return
-        path = f"/dev/bus/usb/{device.bus:03}/{device.address:03}"
     elif uri.kind not in ("serial", "virtual"):
         return
     if not os.path.exists(path):

@@ -4,7 +4,7 @@ from tillroll.api.printer import Status
 from tillroll.cups.invocation import COMMANDS
 from tillroll.cups.queues import IDLE, Queue
 from tillroll.cups.reporter import REASONS
-from tillroll.job.actions import COMMAND_HEADER
+from tillroll.job.actions import command_file
 from tillroll.link.session import Outcome
 from tillroll.models.status import BATTERY, OFFLINE
 
@@ -15,7 +15,7 @@ def queue_status(queue: Queue) -> Status:
     """Ask through the queue, whose backend may use the device and may be using it now."""
     answered = True
     if queue.attributes()["printer-state"] == IDLE:
-        number = queue.submit(f"{COMMAND_HEADER}\nReportStatus\n".encode(), "Status", kind=COMMANDS)
+        number = queue.submit(command_file("ReportStatus"), "Status", kind=COMMANDS)
         job = queue.wait(number, seconds=REFRESH_SECONDS)
         answered = job.state == "completed" and Outcome.UNCONFIRMED.value[1:] not in job.message
         if job.state != "completed":

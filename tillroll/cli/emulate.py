@@ -80,7 +80,7 @@ class _Console:
         with self._server.lock:
             settled = time.monotonic() - self._server.last_received_at >= quiet_seconds
             settled &= device.idle or not quiet_seconds
-            paper = device.take_paper() if settled and (device.paper.length_dots or device.paper.pulses) else None
+            paper = device.take_paper() if settled and device.paper.used else None
             self._server.received.clear()
             if not quiet_seconds:
                 device.end_of_stream()

@@ -51,7 +51,7 @@ def _command(arguments: Namespace, line: str) -> int:
     ppd = Queue(arguments.queue).ppd()
     if ppd.model_name:  # a class has no PPD of its own
         actions.command_file_stream(line, queue_settings(ppd, arguments))  # to refuse here, and leave no stopped job
-    return send_to_queue(arguments, f"{actions.COMMAND_HEADER}\n{line}\n".encode(), line, COMMANDS)
+    return send_to_queue(arguments, actions.command_file(line), line, COMMANDS)
 
 
 def define_cut(parser: ArgumentParser) -> None:

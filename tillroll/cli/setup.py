@@ -9,13 +9,14 @@ from tillroll.admin.probe import Probe, probe
 from tillroll.cli.arguments import add_json, add_model, add_options, examples, given_options, report
 from tillroll.cli.questions import Questions, tell
 from tillroll.cups.devices import policy_for
-from tillroll.cups.invocation import COMMANDS, RAW
+from tillroll.cups.invocation import COMMANDS, RAW, QueuePpd
 from tillroll.cups.queues import Queue
 from tillroll.errors import LinkError, OptionError, QueueError
-from tillroll.job.actions import COMMAND_HEADER
+from tillroll.job.actions import command_file
 from tillroll.job.settings import resolve
 from tillroll.job.testpage import graphics_strip_stream
 from tillroll.link.discovery import discover, stable_path
+from tillroll.link.serial import baud_of
 from tillroll.link.uri import SCHEME, DeviceUri, parse_uri
 from tillroll.models import Model, find
 
@@ -62,12 +63,13 @@ def run_setup(arguments: Namespace) -> None:
         return
     name = arguments.name or ("tillroll" if arguments.virtual is None else "tillroll-virtual")
     options, before = given_options(arguments), install.existing(name)
-    found = _find_printer(arguments, before, ask)
+    old_ppd = QueuePpd.parse(before.ppd_text() if before else "")
+    found = _find_printer(arguments, before, old_ppd, ask)
     model = found.model or _ask_model(found, ask)
     if (own := found.own_model) and own.name != model.name:
         tell(f"The printer calls itself a {own.name}, not a {model.name}; -m {own.name} changes that.")
         model = own if not arguments.model and ask.yes("Change it now?") else model
-    chosen = before.ppd().defaults.get("firmware") if before and before.ppd().model_name == model.name else None
+    chosen = old_ppd.defaults.get("firmware") if old_ppd.model_name == model.name else None
     if model.firmware != find(model.name).firmware and chosen in (None, "Unknown"):
         options = {"firmware": model.firmware} | options
     plan = install.Plan(
@@ -77,7 +79,7 @@ def run_setup(arguments: Namespace) -> None:
     if arguments.try_graphics:
         changes += _try_graphics(plan, ask)
     if arguments.test_page or (arguments.test_page is None and changes and ask.yes("Print a test page?")):
-        _print(Queue(name), f"{COMMAND_HEADER}\nPrintSelfTestPage\n".encode(), "Test page", COMMANDS)
+        _print(Queue(name), command_file("PrintSelfTestPage"), "Test page", COMMANDS)
         if arguments.test_page is None and not ask.yes("Does it show a ruler, a grey ramp and a barcode?"):
             changes += _try_graphics(plan, ask)
     if arguments.share:
@@ -87,11 +89,11 @@ def run_setup(arguments: Namespace) -> None:
     report(arguments, {"queue": name, "model": model.name, "uri": plan.uri, "changes": changes}, text)
 
 
-def _find_printer(arguments: Namespace, before: Queue | None, ask: Questions) -> Probe:
+def _find_printer(arguments: Namespace, before: Queue | None, old_ppd: QueuePpd, ask: Questions) -> Probe:
     model = find(arguments.model) if arguments.model else None
     old_text = before.attributes()["device-uri"] if before else ""
     old_uri = parse_uri(old_text) if old_text.startswith(SCHEME) else None
-    old_model = before.ppd().model if before and old_uri and before.ppd().model_name else None
+    old_model = old_ppd.model if old_uri and old_ppd.model_name else None
     guess = None
     if arguments.virtual is not None:
         uri, guess = DeviceUri("virtual", _folder(arguments.virtual).strip("/")), find(VIRTUAL_MODEL)
@@ -170,7 +172,7 @@ def _final_uri(found: Probe, ask: Questions) -> DeviceUri:
         uri = uri.having(
             baud=ask.text("The printer does not answer, so its speed is unknown. What is its baud rate?", "--baud")
         )
-        uri.number("baud", 0, range(50, 4_000_001))
+        baud_of(uri)  # to refuse a wrong answer now
     # A printer that has answered once is switched off when it does not, and its jobs should wait.
     return uri.having(status="required") if found.answers and "status" not in uri.parameters else uri
 

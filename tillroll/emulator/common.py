@@ -137,8 +137,7 @@ class Common(Engine):
     def cut(self, partial: int) -> None:
         if not self.model.cutter:
             raise CommandError(f"{self.model.name} has no cutter")
-        if self.line:
-            raise CommandError("it works only at the beginning of a line")
+        self.need_line_start()
         self.paper.cut(partial=bool(partial % 48))
 
     def pulse(self, pin: int, on_2ms: int, off_2ms: int) -> None:

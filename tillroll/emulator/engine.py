@@ -144,10 +144,13 @@ class Engine:
             self.paper.lines.append(text)
         return height
 
-    def print_block(self, mask: Image.Image) -> None:
-        """A picture or a barcode, which prints at once."""
+    def need_line_start(self) -> None:
         if self.line:
             raise CommandError("it works only at the beginning of a line")
+
+    def print_block(self, mask: Image.Image) -> None:
+        """A picture or a barcode, which prints at once."""
+        self.need_line_start()
         self.place(mask)
         self.paper.feed(self.print_line())
 

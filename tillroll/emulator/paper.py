@@ -40,6 +40,11 @@ class Paper:
     def length_dots(self) -> int:
         return max(self.row, len(self._ink) * 8 // self.dots)
 
+    @property
+    def used(self) -> bool:
+        """Whether its picture would show anything."""
+        return bool(self.length_dots or self.pulses)
+
     def stamp(self, mask: Image.Image, x: int = 0) -> None:
         """Burn a mask at the head, without feeding."""
         box = mask.getbbox()

@@ -32,5 +32,5 @@ class VirtualTransport(Transport):
         self._device.end_of_stream()
         for error in self._device.errors[:10]:
             self._warn(f"the virtual printer objects at {error}")
-        if self._device.paper.length_dots or self._device.paper.pulses:
+        if self._device.paper.used:
             save_in_folder(self._device.take_paper(), self._folder)

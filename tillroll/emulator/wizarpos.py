@@ -5,7 +5,6 @@ import struct
 from tillroll.dialects.bands import REVERSED_BITS
 from tillroll.emulator.common import Common
 from tillroll.emulator.engine import unpack
-from tillroll.errors import CommandError
 
 
 class WizarPos(Common):
@@ -48,8 +47,7 @@ class WizarPos(Common):
         self.margin_dots, self.flipped = for_text
 
     def bitmap(self, rows: int, width_bytes: int, data: bytes) -> None:
-        if self.line:
-            raise CommandError("it works only at the beginning of a line")
+        self.need_line_start()
         if width_bytes:
             self.paper.stamp(unpack(width_bytes, rows, data))
         self.paper.feed(rows)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from PIL import Image, ImageDraw
 
+from tillroll.dialects.mobile import PAGE_ROWS
 from tillroll.dialects.woosim import LOGO
 from tillroll.emulator.mobile import Mobile
 from tillroll.emulator.paper import Paper
@@ -74,7 +75,7 @@ class Woosim(Mobile):
         if kind == LOGO:
             try:
                 logo = Image.open(io.BytesIO(data), formats=["PCX"])
-                if logo.mode != "1" or logo.width % 8 or logo.width > self.model.dots or logo.height > 2400:
+                if logo.mode != "1" or logo.width % 8 or logo.width > self.model.dots or logo.height > PAGE_ROWS:
                     raise CommandError("a logo is 1-bit, a multiple of 8 dots wide, and no larger than a page")
                 self.logos.append(negative(logo))
             except (OSError, Image.DecompressionBombError):

@@ -55,6 +55,10 @@ def commands_for(model: Model) -> list[str]:
     return ["PrintSelfTestPage", "Feed", *(name for name, can in offered.items() if can)]
 
 
+def command_file(line: str) -> bytes:
+    return f"{COMMAND_HEADER}\n{line}\n".encode()
+
+
 def command_file_stream(text: str, settings: Settings) -> bytes:
     lines = [line.strip() for line in text.splitlines()]
     return b"".join(_command(line, settings) for line in lines if line and not line.startswith("#"))

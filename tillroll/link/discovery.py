@@ -17,7 +17,8 @@ from tillroll.link.uri import DeviceUri
 from tillroll.models import Model, find
 
 WOOSIM_VENDOR, STAR_SM_ADDRESS = 0x2A92, "0519:0043"
-LOOKS_THERMAL = re.compile(r"ESC/?POS|\bPOS\b|POS-?\d|receipt|thermal|woosim|star micronics|\bSM-[ST]\d", re.IGNORECASE)
+SAYS_POS = r"ESC/?POS|\bPOS\b|POS-?\d"
+LOOKS_THERMAL = re.compile(SAYS_POS + r"|receipt|thermal|woosim|star micronics|\bSM-[ST]\d", re.IGNORECASE)
 
 
 class Found(NamedTuple):
@@ -34,10 +35,7 @@ def guess_model(device_id: str, *names: str) -> Model | None:
         if any(char.isdigit() for char in name):  # PORTI-S and its kin would match stray letters
             with contextlib.suppress(OptionError):
                 return find(name)
-    if (
-        re.search(r"ESC/?POS|\bPOS\b|POS-?\d", " ".join((device_id, *names)), re.IGNORECASE)
-        and "woosim" not in device_id.lower()
-    ):
+    if re.search(SAYS_POS, " ".join((device_id, *names)), re.IGNORECASE) and "woosim" not in device_id.lower():
         return find("escpos-58" if "58" in " ".join((fields.get("MDL", ""), *names)) else "escpos-80")
     return None
 

@@ -15,6 +15,10 @@ PTY_MAJORS = range(136, 144)
 DSR_CHUNK_BYTES = 16  # a printer drops DSR with about this much room left
 
 
+def baud_of(uri: DeviceUri) -> int:
+    return uri.number("baud", 9600, range(50, 4_000_001))
+
+
 def check_terminal(path: str) -> None:
     """Refuse anything else before opening it: the backend runs as root, and some devices act on being opened."""
     try:
@@ -33,7 +37,7 @@ class SerialTransport(FdTransport):
             import serial
         except ImportError:
             raise MissingToolError("pyserial", "python3-serial") from None
-        baud = uri.number("baud", 9600, range(50, 4_000_001))
+        baud = baud_of(uri)
         parity = uri.choice("parity", "none", "even", "odd")
         self._flow = uri.choice("flow", "none", "rtscts", "dsrdtr", "xonxoff")
         check_terminal(uri.path)

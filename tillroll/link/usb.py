@@ -94,6 +94,10 @@ def _port_of(device: Any) -> Port | None:
     return min(found, key=lambda pair: pair[0])[1] if found else None
 
 
+def node_of(device: Any) -> str:
+    return f"/dev/bus/usb/{device.bus:03}/{device.address:03}"
+
+
 def _devices(usb: Any) -> list[Any]:
     """What is plugged in now.
 
@@ -103,7 +107,7 @@ def _devices(usb: Any) -> list[Any]:
     began_with, context = _contexts[-1] if _contexts else (None, None)
     devices = list(usb.core.find(find_all=True, backend=context))
     nodes = set(glob.glob("/dev/bus/usb/*/*"))
-    known = {f"/dev/bus/usb/{device.bus:03}/{device.address:03}" for device in devices}
+    known = set(map(node_of, devices))
     if nodes not in (known, began_with) and (shared := usb.backend.libusb1.get_backend()):
         _contexts.append((nodes, type(shared)(shared.lib)))
         return list(usb.core.find(find_all=True, backend=_contexts[-1][1]))
