@@ -8,8 +8,8 @@ from PIL import Image
 from benchmarks.stock import stock_ppd, stock_raster
 from devtools.cupsd import ROOT
 from tests.support import SAMPLES, printed
-from tillroll.imaging.glyphs import draw_line
 from tillroll.models import find
+from tillroll.text.glyphs import draw_line
 
 MODEL = "woosim-dt380"
 DOCUMENTS = ("browser-a4.pdf", "receipt-long.pdf", "labels-72x40mm.pdf")

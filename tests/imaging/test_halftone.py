@@ -6,7 +6,7 @@ from reportlab.lib.utils import ImageReader
 
 from tests.support import bar, dots, ink, pdf, printed, saved, scan, together, words
 from tillroll.imaging import symbols
-from tillroll.imaging.glyphs import draw_line
+from tillroll.text.glyphs import draw_line
 
 TILL = "woosim-dt380"
 LINE = "Returns accepted within thirty days"

@@ -9,9 +9,9 @@ from tests.support import ONE_OF_EACH, SAMPLES, convert, ink, ink_box, ink_runs,
 from tillroll.dialects.parser import parse
 from tillroll.emulator import render
 from tillroll.errors import DocumentError, OptionError
-from tillroll.imaging import glyphs
 from tillroll.job.settings import resolve
 from tillroll.models import find
+from tillroll.text import glyphs
 
 TILL = "woosim-dt380"
 RECEIPT = (SAMPLES / "receipt.txt").read_text(encoding="utf-8")

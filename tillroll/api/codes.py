@@ -4,24 +4,24 @@ from typing import NamedTuple
 
 from PIL import Image
 
-from tillroll.dialects import barcodes, escpos, mobile
+from tillroll.dialects import barcodes
+from tillroll.dialects.driver import Bars
 from tillroll.errors import CommandError
 from tillroll.imaging import symbols
 from tillroll.imaging.masks import across
-from tillroll.job.fonts import choose_font
-from tillroll.job.typesetter import Typesetter
-from tillroll.job.wrapping import wrap
-from tillroll.models import Model
-from tillroll.models.status import WOOSIM_13, WOOSIM_PANEL
+from tillroll.models import DOTS_PER_MM, Model
 from tillroll.printable import printable
+from tillroll.text.fonts import choose_font
+from tillroll.text.typesetter import Typesetter
+from tillroll.text.wrapping import wrap
 
-LINEAR = {kind.name: number for number, kind in enumerate(barcodes.SYMBOLOGIES)}
+LINEAR = barcodes.PLACES
 MATRIX = ("qr", "datamatrix", "pdf417", "aztec")
 GAP_DOTS = 16  # above and below, as a quiet zone
 
 
 def _in_the_middle(command: bytes, width_dots: int, model: Model, setter: Typesetter) -> bytes:
-    if model.dialect == "escpos":
+    if model.driver.centres_codes:
         return setter.justify(1) + command
     # Woosim's and Star's ESC a moves only text, and Weihuang's manual gives no way to move a barcode.
     move = model.language.commands["position"]((model.dots - width_dots) // 2) if model.can("position") else b""
@@ -31,28 +31,29 @@ def _in_the_middle(command: bytes, width_dots: int, model: Model, setter: Typese
 class Barcode(NamedTuple):
     kind: str
     data: bytes
-    height_dots: int
+    height_mm: float
     caption: bool
 
     @classmethod
-    def checked(cls, kind: str, text: str, height_dots: int, caption: bool) -> "Barcode":
+    def checked(cls, kind: str, text: str, height_mm: float, caption: bool) -> "Barcode":
         if kind not in LINEAR:
             raise CommandError(f"unknown barcode kind {kind!r}; use {', '.join((*LINEAR, *MATRIX))}")
         if wrong := next((char for char in text if not char.isascii()), None):
             raise CommandError(f"{kind} cannot hold {wrong!r}")
-        if not 1 <= height_dots <= 255:
+        if not 1 <= round(height_mm * DOTS_PER_MM) <= 255:
             raise CommandError("a barcode is at most 31 mm tall, and at least one dot")
         data = b"0" * (kind == "itf" and len(text) % 2) + text.encode()
         if kind == "upce" and len(data) in (6, 7, 8) and data.isdigit():
             data = barcodes.long_upce(data)
         rules = barcodes.SYMBOLOGIES[LINEAR[kind]]
         barcodes.check_data(rules._replace(lengths=range(1, 256)) if kind == "code128" else rules, data)
-        return cls(kind, data[: rules.lengths[0]] if rules.has_check_digit else data, height_dots, caption)
+        return cls(kind, data[: rules.lengths[0]] if rules.has_check_digit else data, height_mm, caption)
 
     def encode(self, model: Model, setter: Typesetter) -> bytes:
         plain = barcodes.short_upce(self.data) if self.kind == "upce" else self.data
+        height_dots = max(1, model.to_dots(self.height_mm))
         for module in (3, 2):
-            mask = symbols.bars(self.kind, plain, module, 3 * module, self.height_dots)
+            mask = symbols.bars(self.kind, plain, module, 3 * module, height_dots)
             if mask.width <= model.dots:
                 break
         else:
@@ -60,7 +61,7 @@ class Barcode(NamedTuple):
                 f"this {self.kind} needs {mask.width} dots, and {model.name} has {model.dots}; shorten the data"
             )
         gap = model.feed(GAP_DOTS)
-        if native := self._native(model, module):
+        if native := model.driver.barcode(Bars(self.kind, self.data, module, height_dots, self.caption)):
             return gap + _in_the_middle(native, mask.width, model, setter) + gap
         font = choose_font(model)
         check = (
@@ -75,19 +76,6 @@ class Barcode(NamedTuple):
             + b"".join(setter.line(line, font, 1) for line in lines)
             + gap
         )
-
-    def _native(self, model: Model, module: int) -> bytes | None:
-        commands, number, data = model.language.commands, LINEAR[self.kind], self.data
-        if not model.can("barcode") or (model.dialect == "weihuang" and self.kind not in ("ean13", "ean8")):
-            return None
-        if self.kind == "code128":
-            # A printer may not pack digits in pairs as zint does.
-            if len(data) < 2 or not data.decode().isprintable() or (11 * len(data) + 35) * module > model.dots:
-                return None
-            data = b"{B" + data.replace(b"{", b"{{") if model.dialect == "escpos" else data
-        setup = commands["barcode_height"](self.height_dots) + commands["barcode_width"](module)
-        setup += commands["barcode_text"](self.caption * (2 if model.dialect == "escpos" else 1))
-        return setup + commands["barcode"](number + barcodes.COUNTED * (model.dialect != "weihuang"), data)
 
 
 class Matrix(NamedTuple):
@@ -117,14 +105,7 @@ class Matrix(NamedTuple):
                 f"this {self.kind} needs {mask.width * 2} dots, and {model.name} has {model.dots}; shorten the data"
             )
         gap = model.feed(4 * module)
-        # Woosim's oldest firmware has no QR code, and may be in any model that answers in these forms.
-        may_be_old = model.status in (WOOSIM_13, WOOSIM_PANEL) and model.firmware == "Unknown"
-        if self.kind == "qr" and model.dialect == "escpos":
-            native = escpos.qr_code(self.data, module, self.level)
-        elif self.kind == "qr" and model.can("print_symbol") and not may_be_old:
-            native = mobile.checked_symbol(
-                model.language.commands["symbol_type"], 2, 0, ord(self.level), module, self.data
-            )
-        else:
+        native = model.driver.qr_code(self.data, module, self.level) if self.kind == "qr" else None
+        if not native:
             return gap + setter.picture(across(symbols.enlarge(mask, module, module), model.dots).tobytes()) + gap
         return gap + _in_the_middle(native, mask.width * module, model, setter) + gap

@@ -6,7 +6,6 @@ from contextlib import closing, contextmanager
 from typing import NamedTuple, TypeVar
 
 from tillroll.cups.devices import open_link, policy_for
-from tillroll.dialects import replies
 from tillroll.errors import LinkError, OptionError
 from tillroll.imaging.fit import Warn
 from tillroll.job.settings import check_names, ignore, resolve
@@ -147,18 +146,11 @@ class Printer:
 
     def status(self) -> Status:
         with self.talk() as conversation:
-            status, commands = conversation.status, self.model.language.commands
-            if self.model.can("version"):
-                return status._replace(name=conversation.ask(commands["version"](), _version))
-            if status.conditions is None or not self.model.can("model_id"):
+            status, question = conversation.status, self.model.driver.name_question
+            if question is None or (self.model.status and status.conditions is None):
                 return status
             conversation.receive(lambda reply: None, 0.05)  # the last status bytes
             if self.model.battery and not status.battery:
-                status = status._replace(
-                    battery=conversation.ask(commands["battery_status"](), lambda reply: BATTERY.get(reply[-1] >> 4))
-                )
-            return status._replace(name=conversation.ask(commands["model_id"](), replies.model_name))
-
-
-def _version(reply: bytes) -> str | None:
-    return replies.c_string(reply) if len(reply) >= 32 else None
+                request = self.model.language.commands["battery_status"]()
+                status = status._replace(battery=conversation.ask(request, lambda reply: BATTERY.get(reply[-1] >> 4)))
+            return status._replace(name=conversation.ask(*question))

@@ -12,22 +12,23 @@ from tillroll.api.codes import MATRIX, Barcode, Matrix
 from tillroll.api.printer import Printer
 from tillroll.cups.invocation import RAW
 from tillroll.cups.queues import Queue
+from tillroll.dialects.font import Font
 from tillroll.emulator import render
 from tillroll.errors import OptionError
 from tillroll.imaging import picture
-from tillroll.imaging.cells import columns
 from tillroll.imaging.fit import Warn
 from tillroll.imaging.page import Page
 from tillroll.job.body import Body, encode_page
-from tillroll.job.charset import clean
-from tillroll.job.fonts import Font, choose_font
 from tillroll.job.settings import Settings, check_names, ignore, resolve
-from tillroll.job.typesetter import Typesetter, warn_about
-from tillroll.job.wrapping import wrap
 from tillroll.job.writer import Writer
 from tillroll.link.session import Outcome
-from tillroll.models import DOTS_PER_MM, find
+from tillroll.models import find
 from tillroll.scratch import scratch_file
+from tillroll.text.cells import columns
+from tillroll.text.charset import clean
+from tillroll.text.fonts import choose_font
+from tillroll.text.typesetter import Typesetter, warn_about
+from tillroll.text.wrapping import wrap
 
 Align = Literal["left", "center", "right"]
 Options = Mapping[str, object] | None
@@ -144,7 +145,7 @@ class Receipt:
         return self._add(block)
 
     def feed(self, length_mm: float = 4) -> Self:
-        return self._add(lambda settings, setter: settings.model.feed(round(length_mm * DOTS_PER_MM)))
+        return self._add(lambda settings, setter: settings.model.feed(settings.model.to_dots(length_mm)))
 
     def image(self, source: Image.Image | bytes | str | os.PathLike[str]) -> Self:
         """A picture in the middle, fitted and halftoned as a printed image file is."""
@@ -167,7 +168,7 @@ class Receipt:
         """Data that the kind cannot hold raises CommandError, with the reason."""
         if kind in MATRIX:
             return self._code(Matrix.checked(kind, str(data), 3 if kind == "pdf417" else 5))
-        return self._code(Barcode.checked(kind, str(data), round(height_mm * DOTS_PER_MM), caption))
+        return self._code(Barcode.checked(kind, str(data), height_mm, caption))
 
     def qr(self, data: str, *, module_dots: int = 6, level: str = "M") -> Self:
         return self._code(Matrix.checked("qr", str(data), module_dots, level))
@@ -219,9 +220,9 @@ class Receipt:
             at_an_end = index == (0 if drawer == "Before" else len(pieces) - 1)
             piece = settings.choosing(**cutting, Drawer=drawer if at_an_end else "None")
             piece = piece._replace(standard=settings.standard._replace(copies=1))
-            setters.append(Typesetter(piece))
+            setters.append(Typesetter(piece.model, piece.chosen["TextMode"]))
             stream += b"".join(Writer(piece).job([_body(blocks, piece, setters[-1])]))
-        warn_about(setters, settings)
+        warn_about(setters, settings.warn)
         return stream
 
 
@@ -236,7 +237,7 @@ def _body(blocks: list[Block], settings: Settings, setter: Typesetter) -> Body:
     if not (turned or settings.chosen["MediaType"] == "Fixed"):
         return [*pieces, 0.0]
     # These need the page's dots or its length, which only printing it tells.
-    paper = render(settings.model, settings.model.language.start + b"".join(pieces))
+    paper = render(settings.model, settings.model.driver.begin_page() + b"".join(pieces))
     length_dots = max(paper.length_dots, settings.layout.label_dots or 0)
     return (
         encode_page(Page([paper.rows()], length_dots), settings)

@@ -16,13 +16,12 @@ from tillroll.cli.arguments import (
 from tillroll.emulator import Paper, interpreter_for, render
 from tillroll.emulator.listing import listing
 from tillroll.errors import StreamError
-from tillroll.models import DOTS_PER_MM
 
 
 def save_paper(arguments: Namespace, paper: Paper, stream_bytes: int) -> None:
-    (paper.image() if arguments.bare else paper.picture()).save(arguments.output, "PNG", dpi=(203.2, 203.2))
+    (paper.image() if arguments.bare else paper.picture()).save(arguments.output, "PNG", dpi=paper.dpi)
     counts = {"cuts": len(paper.cuts), "marks": len(paper.marks), "drawer_pulses": len(paper.pulses)}
-    length_mm = paper.length_dots / DOTS_PER_MM
+    length_mm = paper.length_dots / paper.dots_per_mm
     events = "".join(f", {name.replace('_', ' ')}: {count}" for name, count in counts.items() if count)
     facts = {"output": arguments.output, "length_mm": length_mm, "bytes": stream_bytes, **counts}
     report(arguments, facts, f"{arguments.output}: {length_mm:.0f} mm of paper from {stream_bytes} bytes{events}")
@@ -43,7 +42,7 @@ def run_decode(arguments: Namespace) -> None:
     with open_input(arguments.stream) as file:
         stream = file.read()
     if arguments.output:
-        paper = Paper(model.dots)
+        paper = Paper.of(model)
         try:
             render(model, stream, paper)
         except StreamError:

@@ -10,7 +10,6 @@ from tillroll.job.options import INSTALLABLE, PER_JOB, Option
 from tillroll.job.standard import DEFAULT_LENGTH_MM
 from tillroll.models import Model
 
-DPI = 203  # CUPS takes whole numbers
 ROLL_LENGTHS_MM = (DEFAULT_LENGTH_MM, 100, 150, 200, 500, 1000, 3000)
 LABELS_MM = (
     (25, 25),
@@ -78,7 +77,7 @@ def _sizes(model: Model) -> Iterator[str]:
     ]
     yield from _menu("PageSize", "Media Size", default, choices)
     yield from _menu("PageRegion", "Media Size", default, choices)
-    head_mm = model.dots * 25.4 / DPI  # so that CUPS rasters exactly one pixel for each dot
+    head_mm = model.dots * 25.4 / model.dpi  # so that CUPS rasters exactly one pixel for each dot
     yield f"*DefaultImageableArea: {default}"
     for name, (text, width, length) in sizes.items():
         margin = max(0, width - head_mm) / 2
@@ -119,8 +118,10 @@ def _lines(model: Model) -> Iterator[str]:
         yield from ("*OpenGroup: InstallableOptions/Installed Options", *installable, "*CloseGroup: InstallableOptions")
     yield "*OpenGroup: General/General"
     yield from _sizes(model)
-    grey = f"<</HWResolution[{DPI} {DPI}]/cupsBitsPerColor 8/cupsColorOrder 0/cupsColorSpace 18>>setpagedevice"
-    yield from _menu("Resolution", "Resolution", f"{DPI}dpi", [(f"{DPI}dpi", f"{DPI} dpi", grey)])
+    grey = (
+        f"<</HWResolution[{model.dpi} {model.dpi}]/cupsBitsPerColor 8/cupsColorOrder 0/cupsColorSpace 18>>setpagedevice"
+    )
+    yield from _menu("Resolution", "Resolution", f"{model.dpi}dpi", [(f"{model.dpi}dpi", f"{model.dpi} dpi", grey)])
     yield from _options(PER_JOB, model)
     yield "*CloseGroup: General"
 

@@ -1,8 +1,9 @@
 """The barcodes of `GS k`, and what data each can hold."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+from tillroll.dialects.driver import Bars
 from tillroll.dialects.fields import Byte, Counted, Earlier, Field, Terminated, span
 from tillroll.dialects.table import Command
 from tillroll.errors import CommandError
@@ -31,6 +32,7 @@ SYMBOLOGIES = (
     Symbology("code128", span(2, 255), ASCII + b"\xc1\xc2\xc3\xc4"),  # FNC1 to FNC4
 )
 NUMBERS = (*span(0, 6), *span(65, 73))
+PLACES = {kind.name: number for number, kind in enumerate(SYMBOLOGIES)}
 
 
 def symbology(number: int) -> Symbology:
@@ -102,6 +104,21 @@ def barcode_command(
         check_data(symbology(number), data)
 
     return Command("GS k", "1D 6B", Byte("symbology", numbers), BarcodeData("data"), rule=rule or by_the_manual)
+
+
+def fits_unpacked(bars: Bars, head_dots: int) -> bool:
+    """Whether a Code 128 is printable and fits, on a printer that does not pack digits in pairs as zint does."""
+    wide_dots = (11 * len(bars.data) + 35) * bars.module_dots
+    return len(bars.data) >= 2 and bars.data.decode().isprintable() and wide_dots <= head_dots
+
+
+def set_up_and_print(
+    commands: Mapping[str, Command[...]], bars: Bars, *, first: int = COUNTED, below: int = 1
+) -> bytes:
+    """`first` is the number of the first symbology, and `below` the `GS H` that puts the caption under the bars."""
+    setup = commands["barcode_height"](bars.height_dots) + commands["barcode_width"](bars.module_dots)
+    setup += commands["barcode_text"](bars.caption * below)
+    return setup + commands["barcode"](first + PLACES[bars.kind], bars.data)
 
 
 # What the three parameters of `ESC Z` mean for each type that `GS Z` selects.

@@ -1,7 +1,11 @@
 """The part of Epson's public ESC/POS that generic receipt printers share."""
 
-from tillroll.dialects import barcodes, common, graphics, sizes
+from collections.abc import Mapping
+
+from tillroll.dialects import barcodes, codepages, common, graphics, sizes
+from tillroll.dialects.driver import Bars, Driver
 from tillroll.dialects.fields import Byte, Counted, Sized, Word, digit_or_ascii, span
+from tillroll.dialects.status import COVER_OPEN, CUTTER_JAM, HEAD_ERROR, OFFLINE, PAPER_LOW, PAPER_OUT, Layout
 from tillroll.dialects.table import Command, Dialect, commands_in
 from tillroll.errors import CommandError
 
@@ -90,6 +94,52 @@ def qr_code(data: bytes, module_dots: int, level: str) -> bytes:
     return b"".join(symbol_function(bytes([QR]) + step) for step in steps)
 
 
+REALTIME_LAYOUTS = tuple(
+    Layout(f"DLE EOT {kind}", bits, fixed_mask=0x93, fixed=0x12)
+    for kind, bits in enumerate(
+        (
+            {OFFLINE: 0x08},
+            {COVER_OPEN: 0x04, PAPER_OUT: 0x20},
+            {CUTTER_JAM: 0x08, HEAD_ERROR: 0x60},
+            {PAPER_LOW: 0x0C, PAPER_OUT: 0x60},
+        ),
+        1,
+    )
+)
+
+
+class _Driver(Driver):
+    title = "ESC/POS"
+    feed_unit_varies = centres_codes = True
+
+    @property
+    def code_pages(self) -> Mapping[int, str]:
+        return codepages.OLD_EPSON
+
+    def likely_codec(self, page: int) -> str | None:
+        return self.code_pages.get(page) or codepages.EPSON.get(page)
+
+    def select_page(self, page: int, before: int | None) -> bytes:
+        out = international_set(0) if before is None else b""
+        if page == codepages.DOUBLE_BYTE_PAGE:
+            return out + (kanji_code(1) if self.model.double_byte == "ShiftJIS" else b"") + double_byte_on()
+        return out + (double_byte_off() if before in (None, codepages.DOUBLE_BYTE_PAGE) else b"") + code_page(page)
+
+    def barcode(self, bars: Bars) -> bytes | None:
+        if bars.kind == "code128":
+            if not barcodes.fits_unpacked(bars, self.model.dots):
+                return None
+            bars = bars._replace(data=b"{B" + bars.data.replace(b"{", b"{{"))
+        return barcodes.set_up_and_print(self.commands, bars, below=2)
+
+    def qr_code(self, data: bytes, module_dots: int, level: str) -> bytes | None:
+        return qr_code(data, module_dots, level)
+
+    @property
+    def poll_layouts(self) -> tuple[Layout, ...]:
+        return REALTIME_LAYOUTS
+
+
 DIALECT = Dialect(
     "escpos",
     commands_in(globals()),
@@ -98,4 +148,5 @@ DIALECT = Dialect(
     poll=b"".join(realtime_status(kind) for kind in span(1, 4)),
     barrier=status(1),
     realtime=REALTIME,
+    driver=_Driver,
 )

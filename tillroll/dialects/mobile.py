@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
-from tillroll.dialects import graphics
+from tillroll.dialects import barcodes, graphics
 from tillroll.dialects.bands import Band, Shape, defuse
 from tillroll.dialects.barcodes import check_symbol
+from tillroll.dialects.driver import Bars, Driver
 from tillroll.dialects.fields import Byte, Counted, Sized, Word, digit_or_ascii, span
 from tillroll.dialects.runlength import Runs
 from tillroll.dialects.table import Command, Graphics, Head
@@ -102,3 +103,17 @@ def graphics_modes(compressed: Command[int, int, bytes]) -> dict[str, Graphics]:
         "PageMode": Graphics("ESC L, ESC X 4", lambda head: Shape(11, min_gap_rows=1, offset=True), _pages),
         "Column": graphics.column(REALTIME),
     }
+
+
+class MobileDriver(Driver):
+    @property
+    def cells(self) -> tuple[tuple[int, int], ...]:
+        return (12, 24), (9, 24), (8, 16)
+
+    def barcode(self, bars: Bars) -> bytes | None:
+        if bars.kind == "code128" and not barcodes.fits_unpacked(bars, self.model.dots):
+            return None
+        return barcodes.set_up_and_print(self.commands, bars)
+
+    def qr_code(self, data: bytes, module_dots: int, level: str) -> bytes | None:
+        return checked_symbol(self.commands["symbol_type"], 2, 0, ord(level), module_dots, data)

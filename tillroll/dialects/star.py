@@ -1,6 +1,8 @@
 """The Star SM commands, from the mobile printer command manual 1.0. `ESC X 3` comes from Star's library."""
 
-from tillroll.dialects import barcodes, common, mobile, sizes
+from collections.abc import Mapping
+
+from tillroll.dialects import barcodes, codepages, common, mobile, sizes
 from tillroll.dialects.fields import Byte, digit_or_ascii, span
 from tillroll.dialects.table import Command, Dialect, commands_in
 
@@ -62,6 +64,14 @@ def symbol(kind: int, m: int, n: int, k: int, data: bytes) -> bytes:
     return mobile.checked_symbol(symbol_type, kind, m, n, k, data)
 
 
+class _Driver(mobile.MobileDriver):
+    title = "Star's ESC/POS emulation"
+
+    @property
+    def code_pages(self) -> Mapping[int, str]:
+        return codepages.FIRST_SIX
+
+
 DIALECT = Dialect(
     "star",
     commands_in(globals()),
@@ -70,4 +80,5 @@ DIALECT = Dialect(
     poll=realtime_status(),
     barrier=status(),
     realtime=mobile.REALTIME,
+    driver=_Driver,
 )

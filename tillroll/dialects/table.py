@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Generic, NamedTuple, ParamSpec
 
 from tillroll.dialects.bands import Band, Shape
+from tillroll.dialects.driver import Driver
 from tillroll.dialects.fields import Field
 from tillroll.errors import CommandError
 
@@ -48,6 +49,7 @@ class Head(NamedTuple):
     dots: int
     feed: Callable[[int], bytes]
     column_dots: int = 24
+    dpi: int = 203
 
 
 class Graphics(NamedTuple):
@@ -68,6 +70,7 @@ class Dialect(NamedTuple):
     barrier: bytes = b""  # asks for the status after everything before it
     realtime: tuple[bytes, ...] = ()  # obeyed even inside image data
     density: Mapping[int, bytes] = {}  # by Darkness
+    driver: type[Driver] = Driver
 
 
 def commands_in(namespace: Mapping[str, Any]) -> dict[str, Command[...]]:

@@ -4,7 +4,9 @@ from collections.abc import Iterable, Iterator
 
 from tillroll.dialects import barcodes, common, graphics
 from tillroll.dialects.bands import Band, Shape, to_columns
+from tillroll.dialects.driver import Bars, Driver
 from tillroll.dialects.fields import Byte, Counted, Sized, Stops, Terminated, span
+from tillroll.dialects.font import Font
 from tillroll.dialects.table import Command, Dialect, Graphics, Head, commands_in
 from tillroll.errors import CommandError
 
@@ -105,6 +107,44 @@ def _strips(pieces: Iterable[Band | int], head: Head) -> Iterator[bytes]:
             setup = b""
 
 
+class _Driver(Driver):
+    title = "Weihuang's language"
+    double_byte_fonts = ()
+
+    @property
+    def cells(self) -> tuple[tuple[int, int], ...]:
+        return ((self.model.font_rows // 2, self.model.font_rows),)
+
+    def picture_among_text(self, rows: Iterable[bytes | int], font: Font | None) -> tuple[bytes, Font | None]:
+        out = b"".join(self.picture(rows))
+        if not font or self.model.graphics != "Column":
+            return out, font
+        # ESC K strips set their own size and line gap.
+        plain = font._replace(width=1, height=1, spacing=font.spacing * font.width, line_dots=font.cell[1])
+        return out + magnify(1) + line_gap(0), plain
+
+    def select_page(self, page: int, before: int | None) -> bytes:
+        return double_byte_on()  # the one mode, with ASCII and Chinese
+
+    def select_font(self, font: Font, before: Font | None) -> bytes:
+        # A size of 0 forces the command, on the type that does not start at single size.
+        old, out = before or Font(font.cell, 0, width=int(self.model.font_rows == 24)), b""
+        if (font.width, font.height) != (old.width, old.height):
+            out += magnify_width(font.width) + magnify_height(font.height)
+        if not before or font.line_dots - font.rows != old.line_dots - old.rows:
+            out += line_gap(font.line_dots - font.rows)
+        if font.spacing * font.width != old.spacing * old.width:
+            out += character_spacing(font.spacing * font.width)
+        return out + self.select_style(font, old)
+
+    def barcode(self, bars: Bars) -> bytes | None:
+        return barcodes.set_up_and_print(self.commands, bars, first=0) if bars.kind in ("ean13", "ean8") else None
+
+
+class _SmallDriver(_Driver):
+    column_dots = 8
+
+
 DIALECT = Dialect(
     "weihuang",
     commands_in(globals()),
@@ -116,8 +156,11 @@ DIALECT = Dialect(
     barrier=status(),
     # Darkness=0 leaves the level that is set on the panel.
     density={darkness: density(level) for level, darkness in enumerate((-3, -2, -1, 1, 2, 3), 1)},
+    driver=_Driver,
 )
 
 # Only the length of ESC & tells the two types apart, so the 16-dot type has a table of its own.
 define_small_character = _character_command(16)
-DIALECT_16 = DIALECT._replace(commands={**DIALECT.commands, "define_character": define_small_character})
+DIALECT_16 = DIALECT._replace(
+    commands={**DIALECT.commands, "define_character": define_small_character}, driver=_SmallDriver
+)

@@ -1,7 +1,10 @@
 """The commands of the printers inside wizarPOS terminals, from the vendor's ESC command list."""
 
-from tillroll.dialects import common, graphics, sizes
+from collections.abc import Mapping
+
+from tillroll.dialects import codepages, common, graphics, replies, sizes
 from tillroll.dialects.bands import REVERSED_BITS, Shape
+from tillroll.dialects.driver import Driver, Question
 from tillroll.dialects.fields import Byte, Sized, Word, digit_or_ascii, span
 from tillroll.dialects.table import Command, Dialect, commands_in
 
@@ -58,6 +61,31 @@ version: Command[[]] = Command("ESC A", "1B 41")
 font_library: Command[[]] = Command("ESC >", "1B 3E")
 density: Command[int] = Command("GS E", "1D 45", Byte("level", span(0, 3)))
 
+_CHINESE = 130  # a character set of ESC R
+
+
+def _version(reply: bytes) -> str | None:
+    return replies.c_string(reply) if len(reply) >= 32 else None
+
+
+class _Driver(Driver):
+    title = "wizarPOS's language"
+    double_byte_fonts = ("None", "GB2312")
+
+    @property
+    def code_pages(self) -> Mapping[int, str]:
+        return codepages.EPSON
+
+    def select_page(self, page: int, before: int | None) -> bytes:
+        if page == codepages.DOUBLE_BYTE_PAGE:
+            return international_set(_CHINESE)
+        return super().select_page(page, None if before == codepages.DOUBLE_BYTE_PAGE else before)
+
+    @property
+    def name_question(self) -> Question:
+        return Question(version(), _version)
+
+
 DIALECT = Dialect(
     "wizarpos",
     commands_in(globals()),
@@ -78,4 +106,5 @@ DIALECT = Dialect(
     start=initialize(),
     # The setting lasts until power-off, so Darkness=0 must send the default too.
     density={darkness: density(min(3, max(0, darkness + 1))) for darkness in span(-3, 3)},
+    driver=_Driver,
 )

@@ -1,6 +1,9 @@
 """Woosim's commands, from its command manual 2.8. `ESC X 2` and `ESC X 3` come from its libraries."""
 
-from tillroll.dialects import barcodes, common, mobile, sizes
+from collections.abc import Mapping
+
+from tillroll.dialects import barcodes, codepages, common, mobile, replies, sizes
+from tillroll.dialects.driver import Question
 from tillroll.dialects.fields import Byte, Counted, Earlier, Field, Terminated, Word, span, take
 from tillroll.dialects.table import Command, Dialect, commands_in
 from tillroll.errors import CommandError
@@ -140,6 +143,40 @@ def symbol(kind: int, m: int, n: int, k: int, data: bytes) -> bytes:
     return mobile.checked_symbol(symbol_type, kind, m, n, k, data)
 
 
+# The trait of a model that may have the oldest firmware, which has no QR code.
+MAY_BE_OLD = "may be old"
+_ARM_PAGES = codepages.FIRST_FOUR | {4: "iso8859_15"}
+_RX_PAGES = codepages.FIRST_SIX | {
+    **{6: "cp852", 7: "cp857", 8: "cp737", 9: "cp866", 10: "cp862", 11: "cp775", 13: "iso8859_15", 14: "cp1252"},
+    **{15: "cp858", 16: "cp855", 17: "cp1251", 18: "cp1250", 19: "cp1253", 20: "cp1254", 21: "cp1255"},
+    **{22: "cp1258", 23: "cp1257", 30: "cp874", 40: "cp720", 41: "cp1256"},
+}
+
+
+class _Driver(mobile.MobileDriver):
+    title = "Woosim's language"
+    firmwares = ("Unknown", "ARM", "RX")
+
+    @property
+    def cells(self) -> tuple[tuple[int, int], ...]:
+        return super().cells[: 3 if self.model.firmware == "RX" else 2]
+
+    @property
+    def code_pages(self) -> Mapping[int, str]:
+        return {"ARM": _ARM_PAGES, "RX": _RX_PAGES}.get(self.model.firmware, codepages.FIRST_FOUR)
+
+    def likely_codec(self, page: int) -> str | None:
+        return self.code_pages.get(page) or _RX_PAGES.get(page)
+
+    def qr_code(self, data: bytes, module_dots: int, level: str) -> bytes | None:
+        may_be_old = MAY_BE_OLD in self.model.traits and self.model.firmware == "Unknown"
+        return None if may_be_old else super().qr_code(data, module_dots, level)
+
+    @property
+    def name_question(self) -> Question:
+        return Question(model_id(), replies.model_name)
+
+
 DIALECT = Dialect(
     "woosim",
     commands_in(globals()),
@@ -148,4 +185,5 @@ DIALECT = Dialect(
     poll=realtime_status(),
     barrier=status(),
     realtime=mobile.REALTIME,
+    driver=_Driver,
 )

@@ -1,10 +1,10 @@
 """The commands that the Woosim, Star, wizarPOS and ESC/POS printers read alike."""
 
+from tillroll.dialects.codepages import DOUBLE_BYTE_CODECS, DOUBLE_BYTE_PAGE
 from tillroll.emulator.engine import Engine, unpack, unpack_columns
 from tillroll.emulator.paper import Pulse
 from tillroll.errors import CommandError
 from tillroll.imaging.symbols import enlarge
-from tillroll.models.codepages import DOUBLE_BYTE_CODECS, DOUBLE_BYTE_PAGE, likely_codec
 
 # What ESC R puts in place of the first row. The manuals name only the countries; these are Epson's sets.
 NATIONAL = (
@@ -119,7 +119,7 @@ class Common(Engine):
         if page == DOUBLE_BYTE_PAGE:
             self.codec = DOUBLE_BYTE_CODECS.get(self.model.double_byte, "ascii")
         else:
-            self.codec = likely_codec(self.model, page) or "ascii"
+            self.codec = self.model.driver.likely_codec(page) or "ascii"
 
     def character(self, char: str, *, wide: bool = False) -> None:
         super().character(char.translate(self.national), wide=wide)

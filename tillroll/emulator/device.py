@@ -13,7 +13,7 @@ from tillroll.emulator.paper import Paper
 from tillroll.emulator.printers import interpreter_for
 from tillroll.errors import StreamError
 from tillroll.link.script import CUTS
-from tillroll.models import DOTS_PER_MM, Model
+from tillroll.models import Model
 from tillroll.models.status import COVER_OPEN, CUTTER_JAM, FAULTS, OFFLINE, PAPER_OUT, Conditions
 
 WAKE_SECONDS = 1.0
@@ -41,14 +41,14 @@ class Device:
         self.model = model
         # With no real-time request, a printer that held its data could never say why.
         self.behaviour = behaviour or Behaviour(holds_data=bool(model.language.poll))
-        self.paper = Paper(model.dots)
+        self.paper = Paper.of(model)
         self.engine = interpreter_for(model, self.paper)
         self.errors: list[StreamError] = []
         self.dropped_bytes = 0
         self.asleep = False
         self.conditions: set[str] = set()
         self._random = random.Random(seed)
-        self._poll = re.compile(rb"\x10\x04([\x01-\x04])" if model.dialect == "escpos" else rb"\x10\x04(\x04)")
+        self._poll = re.compile(self.engine.REALTIME_REQUEST)
         self._roll_ends_at: int | None = None
         self._now = self._line_free_at = self._motor_free_at = 0.0
         self._deaf_until = -math.inf
@@ -65,7 +65,7 @@ class Device:
 
     def load_paper(self, length_mm: float | None = None) -> None:
         """Put in a roll that ends after this length, or never."""
-        self._roll_ends_at = None if length_mm is None else self.paper.row + round(length_mm * DOTS_PER_MM)
+        self._roll_ends_at = None if length_mm is None else self.paper.row + self.model.to_dots(length_mm)
         if length_mm == 0:
             self.conditions.add(PAPER_OUT)
         else:
@@ -82,7 +82,7 @@ class Device:
 
     def take_paper(self) -> Paper:
         """Tear off what has been printed."""
-        taken, self.paper = self.paper, Paper(self.model.dots, self.paper.mark_pitch_dots)
+        taken, self.paper = self.paper, Paper.of(self.model, self.paper.mark_pitch_dots)
         self.engine.paper = self.paper
         if self._roll_ends_at is not None:
             self._roll_ends_at -= taken.row
@@ -185,9 +185,7 @@ class Device:
         self._now = now
         while self._queue and self._motor_free_at <= now:
             item = self._queue[0]
-            # An offline ESC/POS printer runs nothing in order, not even GS r.
-            offline = self.model.dialect == "escpos"
-            if self._faulty and (offline or (self.behaviour.holds_data and item.name not in QUERIES)):
+            if self._faulty and (self.engine.STOPS_OFFLINE or (self.behaviour.holds_data and item.name not in QUERIES)):
                 return
             self._queued_bytes -= len(self._queue.popleft().raw)
             if not self._faulty or item.name in QUERIES:
@@ -208,4 +206,4 @@ class Device:
             self.paper.end_at(self._roll_ends_at)
             self.conditions.add(PAPER_OUT)
         if self.behaviour.speed_mm_s:
-            self._motor_free_at += (self.paper.row - before) / DOTS_PER_MM / self.behaviour.speed_mm_s
+            self._motor_free_at += (self.paper.row - before) / self.model.dots_per_mm / self.behaviour.speed_mm_s

@@ -15,12 +15,12 @@ from tillroll.dialects.parser import Item, Parser
 from tillroll.emulator.paper import Paper
 from tillroll.errors import CommandError, StreamError
 from tillroll.imaging import symbols
-from tillroll.imaging.cells import columns
-from tillroll.imaging.glyphs import draw_line, draw_run
 from tillroll.imaging.masks import negative
 from tillroll.models import Model
 from tillroll.models.status import Conditions
 from tillroll.printable import printable
+from tillroll.text.cells import columns
+from tillroll.text.glyphs import draw_line, draw_run
 
 IMAGE_COMMANDS = ("column_image", "define_image", "define_compressed_image", "raster_image")
 
@@ -63,6 +63,9 @@ def unpack_columns(dots: int, data: bytes) -> Image.Image:
 
 
 class Engine:
+    REALTIME_REQUEST = b""  # a pattern whose group says which status is wanted
+    STOPS_OFFLINE = False  # in a fault it runs nothing in order, not even a request
+
     def __init__(self, model: Model, paper: Paper) -> None:
         self.model = model
         self.paper = paper

@@ -3,13 +3,12 @@
 import re
 
 from tillroll.dialects.barcodes import symbology
+from tillroll.dialects.codepages import DOUBLE_BYTE_CODECS
 from tillroll.dialects.escpos import PDF417, QR
 from tillroll.emulator.common import Common
 from tillroll.emulator.engine import BarStyle
-from tillroll.emulator.paper import BLADE_DOTS
 from tillroll.errors import CommandError
 from tillroll.imaging import symbols
-from tillroll.models.codepages import DOUBLE_BYTE_CODECS
 
 
 def plain_code128(data: bytes) -> bytes:
@@ -26,6 +25,9 @@ def plain_code128(data: bytes) -> bytes:
 
 
 class EscPos(Common):
+    REALTIME_REQUEST = rb"\x10\x04([\x01-\x04])"
+    STOPS_OFFLINE = True
+
     def initialize(self) -> None:
         super().initialize()
         self.stops = list(range(96, self.model.dots, 96))
@@ -91,7 +93,7 @@ class EscPos(Common):
         self.print_block(symbols.enlarge(mask, module, module))
 
     def feed_and_cut(self, dots: int, partial: int = 0) -> None:
-        self.advance(BLADE_DOTS + dots)
+        self.advance(self.paper.blade_dots + dots)
         self.cut(partial)
 
     def feed_and_partial_cut(self, dots: int) -> None:

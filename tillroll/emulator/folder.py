@@ -12,7 +12,7 @@ def save_in_folder(paper: Paper, folder: str) -> str:
     try:
         draft = f".receipt-{os.urandom(8).hex()}"
         with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600, dir_fd=directory), "wb") as file:
-            paper.picture().save(file, "PNG", dpi=(203.2, 203.2))
+            paper.picture().save(file, "PNG", dpi=paper.dpi)
             os.fchmod(file.fileno(), 0o644)
             if os.geteuid() == 0:
                 owner = os.fstat(directory)

@@ -14,6 +14,7 @@ from tillroll.imaging import symbols
 
 class Mobile(Common):
     CELLS = ((12, 24), (9, 24), (8, 16))
+    REALTIME_REQUEST = rb"\x10\x04(\x04)"
     card_mode = ""  # the letter of the ESC M that waits for a swipe
 
     def initialize(self) -> None:

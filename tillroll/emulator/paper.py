@@ -5,9 +5,9 @@ from typing import NamedTuple
 from PIL import Image, ImageDraw
 
 from tillroll.errors import CommandError
-from tillroll.models import DOTS_PER_MM
+from tillroll.models import DOTS_PER_MM, Model
 
-BLADE_DOTS = 12 * DOTS_PER_MM  # from the head; no manual gives it, so this is a common figure
+BLADE_MM = 12  # from the head; no manual gives it, so this is a common figure
 MARGIN_DOTS = 4 * DOTS_PER_MM
 MAX_DOTS = 200_000 * DOTS_PER_MM  # longer than any roll
 WHITE, BLACK, CUT, MARK, DRAWER = range(5)
@@ -26,8 +26,9 @@ class Pulse(NamedTuple):
 
 
 class Paper:
-    def __init__(self, dots: int, mark_pitch_dots: int = 0) -> None:
-        self.dots = dots
+    def __init__(self, dots: int, mark_pitch_dots: int = 0, dots_per_mm: float = DOTS_PER_MM) -> None:
+        self.dots, self.dots_per_mm = dots, dots_per_mm
+        self.blade_dots = round(BLADE_MM * dots_per_mm)
         self.mark_pitch_dots = mark_pitch_dots  # 0 puts a mark wherever one is sought
         self.row = 0  # under the head
         self.cuts: list[Cut] = []
@@ -35,6 +36,14 @@ class Paper:
         self.pulses: list[Pulse] = []
         self.lines: list[str] = []  # what was printed in the printer's own font
         self._ink = bytearray()
+
+    @classmethod
+    def of(cls, model: Model, mark_pitch_dots: int = 0) -> "Paper":
+        return cls(model.dots, mark_pitch_dots, model.dots_per_mm)
+
+    @property
+    def dpi(self) -> tuple[float, float]:
+        return (self.dots_per_mm * 25.4,) * 2
 
     @property
     def length_dots(self) -> int:
@@ -66,14 +75,14 @@ class Paper:
             raise CommandError("the stream uses more than 200 m of paper")
 
     def cut(self, *, partial: bool) -> None:
-        self.cuts.append(Cut(max(0, self.row - BLADE_DOTS), partial))
+        self.cuts.append(Cut(max(0, self.row - self.blade_dots), partial))
 
     def feed_to_mark(self, offset_dots: int) -> None:
         if pitch := self.mark_pitch_dots:
             at_rest = self.row == (self.marks[-1] if self.marks else 0)
             self.feed((offset_dots - self.row) % pitch or (pitch if at_rest else 0))
         else:
-            self.feed(BLADE_DOTS + offset_dots)
+            self.feed(self.blade_dots + offset_dots)
         self.marks.append(self.row)
 
     def end_at(self, row: int) -> None:

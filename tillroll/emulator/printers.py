@@ -19,7 +19,7 @@ _ENGINES: dict[str, type[Engine]] = {
 
 
 def interpreter_for(model: Model, paper: Paper | None = None) -> Engine:
-    return _ENGINES[model.dialect](model, paper or Paper(model.dots))
+    return _ENGINES[model.dialect](model, paper or Paper.of(model))
 
 
 def render(model: Model, stream: bytes, paper: Paper | None = None) -> Paper:

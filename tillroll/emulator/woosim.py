@@ -5,16 +5,16 @@ from collections.abc import Callable
 
 from PIL import Image, ImageDraw
 
+from tillroll.dialects.codepages import DOUBLE_BYTE_PAGE
 from tillroll.dialects.mobile import PAGE_ROWS
 from tillroll.dialects.woosim import LOGO
 from tillroll.emulator.mobile import Mobile
 from tillroll.emulator.paper import Paper
 from tillroll.errors import CommandError
 from tillroll.imaging import symbols
-from tillroll.imaging.glyphs import draw_run
 from tillroll.imaging.masks import negative
 from tillroll.models import Model
-from tillroll.models.codepages import DOUBLE_BYTE_PAGE
+from tillroll.text.glyphs import draw_run
 
 DATABAR_KINDS = (
     *("databar", "databar", "databar-stacked", "databar-stacked-omni"),

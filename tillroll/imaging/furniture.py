@@ -7,12 +7,10 @@ address and the page count each in its place. A document's own header or footer 
 import re
 from collections.abc import Callable
 
-from tillroll.imaging.page import HEAD_DPI
 from tillroll.imaging.poppler import Word
 from tillroll.imaging.sheet import Box
 
-DOTS_PER_PT = HEAD_DPI / 72
-MARGIN_DOTS = 45 * DOTS_PER_PT
+MARGIN_PT = 45
 TALLEST_PT = 13
 _WHEN = r"\d+[./-] ?\d+[./-] ?\d+\.?,? (\S{1,5} )?\d\d?[:.]\d\d"
 _ADDRESS = r"([a-z-]+://|about:|data:|blob:|localhost|\d+(\.\d+){3}|[\w.-]+\.[a-z]{2,}[:/])\S*"
@@ -22,19 +20,21 @@ ARRANGEMENTS = (
 )
 
 
-def margins(runs: list[Box], height: float, words: Callable[[], list[Word]]) -> tuple[float, float]:
+def margins(runs: list[Box], height: float, dpi: float, words: Callable[[], list[Word]]) -> tuple[float, float]:
     """How far the header reaches from the top and the footer from the bottom, in dots; or zeros."""
-    if not runs or runs[0].bottom > MARGIN_DOTS or runs[-1].top < height - MARGIN_DOTS or not (found := words()):
+    dots_per_pt = dpi / 72
+    margin_dots = MARGIN_PT * dots_per_pt
+    if not runs or runs[0].bottom > margin_dots or runs[-1].top < height - margin_dots or not (found := words()):
         return 0, 0
     first, last = min(word.top_pt for word in found), max(word.bottom_pt for word in found)
     header = sorted(word for word in found if word.top_pt < first + 2)
     footer = sorted(word for word in found if word.bottom_pt > last - 2)
-    top = max(word.bottom_pt for word in header) * DOTS_PER_PT + 2
-    bottom = height - min(word.top_pt for word in footer) * DOTS_PER_PT + 2
+    top = max(word.bottom_pt for word in header) * dots_per_pt + 2
+    bottom = height - min(word.top_pt for word in footer) * dots_per_pt + 2
     small = all(word.bottom_pt - word.top_pt <= TALLEST_PT for word in header + footer)
     lines = [" ".join(word.text for word in line).replace("\u202f", " ") for line in (header, footer)]
     arranged = any(all(map(re.fullmatch, patterns, lines)) for patterns in ARRANGEMENTS)
-    return (top, bottom) if small and arranged and max(top, bottom) <= MARGIN_DOTS else (0, 0)
+    return (top, bottom) if small and arranged and max(top, bottom) <= margin_dots else (0, 0)
 
 
 def body(runs: list[Box], height: float, reach: tuple[float, float]) -> list[Box]:

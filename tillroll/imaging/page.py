@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from tillroll.errors import DocumentError
-from tillroll.models import DOTS_PER_MM
 
-HEAD_DPI = DOTS_PER_MM * 25.4
+USUAL_DPI = 8 * 25.4
+SAME_DPI_SHARE = 0.019  # software calls 8 dots a millimetre 200, 203 or 204 dpi
 MAX_PAGE_MM = 20_000
 MAX_PIXELS = 100_000_000
 MAX_PAGES = 10_000
@@ -30,11 +30,12 @@ class Layout(NamedTuple):
     label_dots: float | None = None  # their length, where PageSize states it
     quarter_turns: int = 0  # anticlockwise
     drop_header_footer: bool = True
+    dpi: float = USUAL_DPI  # the head's
 
 
-def check_length(length_dots: float) -> None:
-    if length_dots > (MAX_PAGE_MM + 1) * DOTS_PER_MM:
-        raise DocumentError(f"a page is {length_dots / DOTS_PER_MM / 1000:.1f} m long; the limit is 20 m")
+def check_length(length_dots: float, dpi: float) -> None:
+    if (length_mm := length_dots * 25.4 / dpi) > MAX_PAGE_MM + 1:
+        raise DocumentError(f"a page is {length_mm / 1000:.1f} m long; the limit is 20 m")
 
 
 def check_page_count(count: int) -> None:
@@ -42,6 +43,6 @@ def check_page_count(count: int) -> None:
         raise DocumentError(f"the job has more than {MAX_PAGES:,} pages, which is the limit")
 
 
-def dots_per_pixel(dpi: float) -> float:
-    """Software calls 8 dots a millimetre 200, 203 or 204 dpi, and means one pixel to one dot."""
-    return 1.0 if 199.5 <= dpi <= 204.5 else HEAD_DPI / dpi
+def dots_per_pixel(dpi: float, layout: Layout) -> float:
+    """A resolution that is a little under the head's, or rounded up from it, means one pixel to one dot."""
+    return 1.0 if layout.dpi * (1 - SAME_DPI_SHARE) <= dpi <= layout.dpi + 1.3 else layout.dpi / dpi

@@ -28,15 +28,16 @@ class _Seen(NamedTuple):
 
 def pages(pdf: Pdf, sizes: dict[int, tuple[float, float]], layout: Layout, warn: Warn) -> Iterator[Page]:
     for size in sizes.values():
-        check_length(max(size))
+        check_length(max(size), layout.dpi)
     with scratch_file() as file:
         seen = list(_survey(pdf, sizes, layout, file, warn))
         ink = enclose([page.ink for page in seen if page.ink]) or Box(0, 0, 1, 1)
         placement = place(max(page.width for page in seen), max(page.height for page in seen), ink, layout, warn)
-        check_length(ink.bottom * placement.scale)
+        check_length(ink.bottom * placement.scale, layout.dpi)
+        tenths = round(254 / layout.dpi, 9)  # of a millimetre, in a dot
         for page in seen:
             # Page sizes are rounded points. Without this, 40 mm labels would each be 320.01 dots.
-            length_dots = round(page.height * 1.25) / 1.25
+            length_dots = round(page.height * tenths) / tenths
             yield Page(_strips(pdf, page, placement, layout), layout.label_dots or length_dots * placement.length_scale)
 
 
@@ -51,7 +52,7 @@ def _survey(
         for chunk in chunks:
             sheet.add(chunk)
         if reach is None:
-            reach = furniture.margins(sheet.runs, height, lambda: pdf.words(number))  # noqa: B023
+            reach = furniture.margins(sheet.runs, height, layout.dpi, lambda: pdf.words(number))  # noqa: B023
             if any(reach):
                 warn("left out the browser's header and footer; HeaderFooter=Keep prints them")
         ink = enclose(furniture.body(sheet.runs, height, reach))

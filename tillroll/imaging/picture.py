@@ -10,7 +10,7 @@ from PIL import Image, UnidentifiedImageError
 
 from tillroll.errors import DocumentError
 from tillroll.imaging.fit import Warn
-from tillroll.imaging.page import HEAD_DPI, MAX_PIXELS, Layout, Page, check_page_count, dots_per_pixel
+from tillroll.imaging.page import MAX_PIXELS, Layout, Page, check_page_count, dots_per_pixel
 from tillroll.imaging.resample import READ_BYTES, fit_sheet
 from tillroll.imaging.sheet import Sheet
 from tillroll.scratch import scratch_file
@@ -67,7 +67,7 @@ def pages(file: BinaryIO, layout: Layout, warn: Warn) -> Iterator[Page]:
 
 def fit_image(image: Image.Image, scratch: BinaryIO, layout: Layout, warn: Warn) -> Page:
     with _plain_errors():
-        scale = [dots_per_pixel(dpi) for dpi in _resolution(image)]
+        scale = [dots_per_pixel(dpi, layout) for dpi in _resolution(image) or (layout.dpi, layout.dpi)]
         # Pillow turns a TIFF itself.
         orientation = image.getexif().get(ORIENTATION) if "exif" in image.info and image.format != "TIFF" else 1
         if orientation in UPRIGHT:
@@ -80,11 +80,11 @@ def fit_image(image: Image.Image, scratch: BinaryIO, layout: Layout, warn: Warn)
     return fit_sheet(sheet, scale[0], scale[1], layout, warn)
 
 
-def _resolution(image: Image.Image) -> tuple[float, float]:
+def _resolution(image: Image.Image) -> tuple[float, float] | None:
     x, y = map(float, image.info.get("dpi", (0, 0)))
     if image.format in ("JPEG", "MPO") and not image.info.get("jfif_unit") and X_RESOLUTION not in image.getexif():
         x = 0  # Pillow says 72 where the file says nothing
-    return (x, y) if 10 <= x < 1e5 and 10 <= y < 1e5 else (HEAD_DPI, HEAD_DPI)
+    return (x, y) if 10 <= x < 1e5 and 10 <= y < 1e5 else None
 
 
 def grey(image: Image.Image) -> Image.Image:

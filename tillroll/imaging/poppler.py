@@ -7,7 +7,7 @@ from itertools import chain
 from typing import BinaryIO, NamedTuple
 
 from tillroll.errors import DocumentError
-from tillroll.imaging.page import HEAD_DPI, MAX_PAGES, check_page_count
+from tillroll.imaging.page import MAX_PAGES, check_page_count
 from tillroll.imaging.sheet import Box, is_white
 from tillroll.imaging.tools import Tool
 
@@ -40,12 +40,12 @@ class Word(NamedTuple):
 
 
 class Pdf:
-    def __init__(self, file: BinaryIO, *, render_all: bool) -> None:
+    def __init__(self, file: BinaryIO, dpi: float, *, render_all: bool) -> None:
         """With `render_all`, rendering starts at once, and runs while Python loads the rest."""
-        self._file = file
+        self._file, self.dpi = file, dpi
         self._tools: list[Tool] = []
         self._fineness = (FINENESS, 1)
-        self._early = self._pdftoppm(1, MAX_PAGES, HEAD_DPI, SLICE) if render_all else None
+        self._early = self._pdftoppm(1, MAX_PAGES, self.dpi, SLICE) if render_all else None
         self._info = self._start("pdfinfo", "-f", "1", "-l", str(MAX_PAGES), INPUT)
 
     def __enter__(self) -> "Pdf":
@@ -92,7 +92,7 @@ class Pdf:
         if any(int(turn) % 180 for _, _, turn in found):
             # pdftoppm gives a turned page the wrong size unless both resolutions are the same.
             self._fineness, self._early = (FINENESS, FINENESS), None
-        return [(width * HEAD_DPI / 72, height * HEAD_DPI / 72) for width, height in pages]
+        return [(width * self.dpi / 72, height * self.dpi / 72) for width, height in pages]
 
     def whole_pages(self, heights: dict[int, float], scale: float) -> Iterator[Frame]:
         """Render the pages with these numbers, whose heights are given at true size."""
@@ -101,7 +101,7 @@ class Pdf:
             count = next((i for i, number in enumerate(numbers) if number != numbers[0] + i), len(numbers))
             run, numbers = numbers[:count], numbers[count:]
             early = self._early if scale == 1 else None
-            with early or self._pdftoppm(run[0], run[-1], HEAD_DPI * scale, SLICE) as tool:
+            with early or self._pdftoppm(run[0], run[-1], self.dpi * scale, SLICE) as tool:
                 for number in run:
                     width, rows = _frame(tool, self._fineness)
                     rest = Box(0, SLICE.bottom, width, int(heights[number] * scale))
@@ -112,7 +112,7 @@ class Pdf:
         """Render part of a page. The box is in scaled dots, and lies within the page."""
         for top in range(box.top, box.bottom, SLICE.bottom):
             part = box._replace(top=top, bottom=min(box.bottom, top + SLICE.bottom))
-            with self._pdftoppm(number, number, HEAD_DPI * scale, part) as tool:
+            with self._pdftoppm(number, number, self.dpi * scale, part) as tool:
                 width, rows = _frame(tool, self._fineness)
                 if width != box.right - box.left:
                     raise DocumentError(f"the PDF is damaged: page {number} changes its size")

@@ -48,7 +48,7 @@ class Header(NamedTuple):
             raise DocumentError(f"the raster header has an impossible size, {self.width} x {self.height} pixels")
         if not 0 <= self.row_bytes - (self.width * self.pixel_bits + 7) // 8 < 8:
             raise DocumentError(f"the raster header gives {self.row_bytes} bytes a row for {self.width} pixels")
-        check_length(self.height * dots_per_pixel(self.y_dpi))
+        check_length(self.height, self.y_dpi)
         if self.width * self.height > MAX_PAGE_PIXELS:
             raise DocumentError(
                 f"a raster page of {self.width} x {self.height} pixels is past the limit of 2 gigapixels"
@@ -129,7 +129,7 @@ class Raster:
 
 
 def _needs_no_fitting(header: Header, layout: Layout) -> bool:
-    at_head_dpi = dots_per_pixel(header.x_dpi) == dots_per_pixel(header.y_dpi) == 1
+    at_head_dpi = dots_per_pixel(header.x_dpi, layout) == dots_per_pixel(header.y_dpi, layout) == 1
     fits = header.width == layout.head_dots or (header.width < layout.head_dots and layout.fit in ("Auto", "None"))
     on_label = header.height <= (layout.label_dots or header.height) + 1
     return at_head_dpi and fits and on_label and not layout.quarter_turns
@@ -157,7 +157,7 @@ def _fitted(chunks: Iterator[bytes], header: Header, layout: Layout, warn: Warn)
             return
         for grey in greys:
             sheet.add(grey)
-        yield fit_sheet(sheet, dots_per_pixel(header.x_dpi), dots_per_pixel(header.y_dpi), layout, warn)
+        yield fit_sheet(sheet, dots_per_pixel(header.x_dpi, layout), dots_per_pixel(header.y_dpi, layout), layout, warn)
 
 
 def _grey(chunk: bytes, header: Header) -> bytes:

@@ -23,7 +23,7 @@ def fit_sheet(sheet: Sheet, x_scale: float, y_scale: float, layout: Layout, warn
     ink = enclose(sheet.runs)
     span = [edge * scale for edge, scale in zip(ink or (0, 0, 1, 1), (x_scale, y_scale) * 2, strict=True)]
     scale, left_dots, length_scale = place(sheet.width * x_scale, sheet.height * y_scale, span, layout, warn)
-    check_length(sheet.height * y_scale * scale)
+    check_length(sheet.height * y_scale * scale, layout.dpi)
     rows = strips(sheet, ink, (x_scale * scale, y_scale * scale), left_dots, layout) if ink else ()
     return Page(rows, layout.label_dots or sheet.height * y_scale * length_scale)
 

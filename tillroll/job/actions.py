@@ -3,7 +3,7 @@
 from tillroll.errors import DocumentError, OptionError
 from tillroll.job import writer
 from tillroll.job.settings import Settings
-from tillroll.models import DOTS_PER_MM, Model
+from tillroll.models import Model
 
 COMMAND_HEADER = "#CUPS-COMMAND"
 MAX_FEED_MM = 2000
@@ -27,13 +27,13 @@ def feed(settings: Settings, length_mm: float | None = None) -> bytes:
     length_mm = int(settings.chosen["Feed"]) if length_mm is None else length_mm
     if not 0 <= length_mm <= MAX_FEED_MM:
         raise OptionError(f"a feed of {length_mm:g} mm is not valid; use 0 to {MAX_FEED_MM}")
-    return settings.model.feed(round(length_mm * DOTS_PER_MM))
+    return settings.model.feed(settings.model.to_dots(length_mm))
 
 
 def mark(settings: Settings) -> bytes:
     if not settings.model.feeds_to_mark:
         raise OptionError(f"{settings.model.name} cannot feed to a black mark")
-    return settings.model.language.commands["feed_to_mark"]()
+    return settings.model.driver.feed_to_mark()
 
 
 def mark_offset(settings: Settings, offset_mm: float) -> bytes:
@@ -41,7 +41,7 @@ def mark_offset(settings: Settings, offset_mm: float) -> bytes:
     mark(settings)
     if not 0 <= offset_mm <= MAX_FEED_MM:
         raise OptionError(f"an offset of {offset_mm:g} mm is not valid; use 0 to {MAX_FEED_MM}")
-    return settings.model.language.commands["mark_offset"](round(offset_mm * DOTS_PER_MM))
+    return settings.model.language.commands["mark_offset"](settings.model.to_dots(offset_mm))
 
 
 def _installable(model: Model, function: str, option: str) -> str:

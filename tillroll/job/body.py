@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from tillroll.dialects.bands import REVERSED_BITS, plan
+from tillroll.dialects.bands import REVERSED_BITS
 from tillroll.imaging.page import Page
 from tillroll.job.settings import Settings
 from tillroll.scratch import scratch_file
@@ -39,7 +39,7 @@ def encode_page(page: Page, settings: Settings) -> Body:
                     inked_to = y
                     yield strip[start : start + stride]
 
-    yield from encode_rows(rows(), settings)
+    yield from settings.model.driver.picture(rows())
     yield white_below(page.length_dots, inked_to, settings)
 
 
@@ -47,19 +47,6 @@ def white_below(length_dots: float, inked_to_dots: int, settings: Settings) -> f
     if settings.on_labels or settings.chosen["Trim"] == "None":
         return max(-1.0, length_dots - inked_to_dots)
     return JOIN_DOTS if inked_to_dots > FULL_PAGE_DOTS else APART_DOTS
-
-
-def encode_rows(rows: Iterable[bytes | int], settings: Settings) -> Iterator[bytes]:
-    """`rows` holds inked rows and counts of white ones."""
-    graphics, head = settings.graphics, settings.model.head
-    return graphics.encode(plan(rows, graphics.shape(head)), head)
-
-
-def encode_strip(strip: bytes, settings: Settings) -> Iterator[bytes]:
-    """A picture among other things on a page, with its white ends kept."""
-    stride = settings.model.dots // 8
-    rows = (strip[start : start + stride] for start in range(0, len(strip), stride))
-    return encode_rows((row if any(row) else 1 for row in rows), settings)
 
 
 def _mirror(strip: bytes, stride: int) -> bytes:

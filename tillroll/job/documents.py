@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
 from tillroll.errors import DocumentError
-from tillroll.imaging.page import HEAD_DPI, Page
+from tillroll.imaging.page import Page
 from tillroll.imaging.raster import MAGICS, Raster
 from tillroll.job.body import Body, encode_page
 from tillroll.job.settings import Settings
@@ -46,7 +46,7 @@ def pdf_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
     standard, file = settings.standard, _not_empty(seekable(file))
     if standard.imposition or _is_postscript(os.pread(file.fileno(), 1024, 0)):
         file = _converted(file, settings)
-    with Pdf(file, render_all=not standard.selects_pages) as document:
+    with Pdf(file, settings.model.exact_dpi, render_all=not standard.selects_pages) as document:
         from tillroll.imaging import pdf  # loads Pillow while poppler renders
 
         sizes = document.sizes()
@@ -72,10 +72,10 @@ def _converted(file: BinaryIO, settings: Settings) -> BinaryIO:
         file = converters.from_postscript(file, size_pt if settings.on_labels else None)
     if not settings.standard.imposition:
         return file
-    with Pdf(file, render_all=False) as original:
+    with Pdf(file, 72, render_all=False) as original:
         width, height = original.sizes()[0]  # whose errors are clearer than pdftopdf's
     options = [f"{name}={value}" for name, value in settings.standard.imposition.items()]
-    return converters.impose(file, options, size_pt or (width * 72 / HEAD_DPI, height * 72 / HEAD_DPI))
+    return converters.impose(file, options, size_pt or (width, height))
 
 
 def image_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:

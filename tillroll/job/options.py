@@ -53,10 +53,6 @@ def _pulses(model: Model) -> bool:
     return model.can("pulse")
 
 
-def _double_byte_fonts(model: Model) -> Iterable[str]:
-    return ("None", "GB2312") if model.dialect == "wizarpos" else DOUBLE_BYTE
-
-
 FITTED = {"False": "Not installed", "True": "Installed"}
 DOUBLE_BYTE = {
     "None": "None",
@@ -108,7 +104,7 @@ INSTALLABLE = (
         "Feed Unit",
         "Use 2 on an ESC/POS printer whose white gaps come out half as tall as they should.",
         {"1": "One dot", "2": "Half a dot"},
-        lambda model: model.dialect == "escpos",
+        lambda model: model.driver.feed_unit_varies,
         fact="feed_steps",
     ),
     Option(
@@ -116,7 +112,7 @@ INSTALLABLE = (
         "Firmware",
         "Woosim's generation, which decides the code pages. Unknown uses those that all share.",
         {"Unknown": "Unknown", "ARM": "M16C or ARM", "RX": "RX"},
-        lambda model: model.dialect == "woosim",
+        lambda model: bool(model.driver.firmwares),
         fact="firmware",
     ),
     Option(
@@ -124,8 +120,8 @@ INSTALLABLE = (
         "Double-Byte Font",
         "The Chinese, Japanese or Korean font in the printer.",
         DOUBLE_BYTE,
-        lambda model: model.dialect != "weihuang",
-        _double_byte_fonts,
+        lambda model: bool(model.driver.double_byte_fonts),
+        lambda model: model.driver.double_byte_fonts or DOUBLE_BYTE,
         fact="double_byte",
     ),
 )

@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from tillroll.dialects.table import Graphics
 from tillroll.errors import OptionError
 from tillroll.imaging.fit import Warn
 from tillroll.imaging.page import Layout
 from tillroll.job import standard
 from tillroll.job.options import INSTALLABLE, OPTIONS, PER_JOB
 from tillroll.job.standard import Standard, read_standard
-from tillroll.models import DOTS_PER_MM, Model
+from tillroll.models import Model
 
 
 def ignore(message: str) -> None:
@@ -18,7 +17,7 @@ def ignore(message: str) -> None:
 
 
 class Settings(NamedTuple):
-    model: Model  # with the installable options applied
+    model: Model  # with the installable options and Graphics applied
     chosen: Mapping[str, str]  # a keyword for each option in PER_JOB
     standard: Standard
     warn: Warn
@@ -32,26 +31,25 @@ class Settings(NamedTuple):
         return self.model.cutter and self.chosen["CutMedia"] != "None"
 
     def choosing(self, **chosen: str) -> "Settings":
-        return self._replace(chosen={**self.chosen, **chosen})
-
-    @property
-    def graphics(self) -> Graphics:
-        name = self.chosen["Graphics"]
-        return self.model.graphics_modes[self.model.graphics if name == "Auto" else name]
+        graphics = chosen.get("Graphics", "Auto")
+        model = self.model if graphics == "Auto" else self.model._replace(graphics=graphics)
+        return self._replace(model=model, chosen={**self.chosen, **chosen})
 
     @property
     def layout(self) -> Layout:
         fit, length_mm = self.chosen["Fit"], self.standard.size_mm[1]
+        is_label_size = self.on_labels and length_mm != standard.DEFAULT_LENGTH_MM
         return Layout(
             self.model.dots,
-            self.model.paper_mm * DOTS_PER_MM,
+            self.model.to_dots(self.model.paper_mm),
             fit=(self.standard.fit or fit) if fit == "Auto" else fit,
             halftone=self.chosen["Halftone"],
-            darkness=0 if self.model.language.density else int(self.chosen["Darkness"]),
+            darkness=0 if self.model.driver.densities else int(self.chosen["Darkness"]),
             on_labels=self.on_labels,
-            label_dots=length_mm * DOTS_PER_MM if self.on_labels and length_mm != standard.DEFAULT_LENGTH_MM else None,
+            label_dots=length_mm * self.model.dots_per_mm if is_label_size else None,
             quarter_turns=self.standard.quarter_turns,
             drop_header_footer=self.chosen["HeaderFooter"] == "Drop",
+            dpi=self.model.exact_dpi,
         )
 
 
@@ -82,7 +80,7 @@ def resolve(model: Model, options: Mapping[str, object] | None = None, warn: War
         hint = "; set CashDrawer=True if it has" if model.can("pulse") else ""
         warn(f"the drawer stays shut, because {model.name} is not known to have a drawer port{hint}")
         chosen["Drawer"] = "None"
-    return Settings(model, chosen, read_standard(given, model.paper_mm), warn)
+    return Settings(model, {}, read_standard(given, model.paper_mm), warn).choosing(**chosen)
 
 
 def _install(model: Model, given: Mapping[str, str], warn: Warn) -> Model:

@@ -6,27 +6,29 @@ from PIL import Image, ImageChops, ImageDraw
 
 from tillroll import __version__
 from tillroll.imaging import symbols
-from tillroll.imaging.glyphs import draw_line, draw_run
 from tillroll.imaging.halftone import halftone
 from tillroll.imaging.masks import LEFT, across
 from tillroll.imaging.page import Page
-from tillroll.job.body import encode_page, encode_strip
+from tillroll.job.body import encode_page
 from tillroll.job.settings import Settings
 from tillroll.job.writer import Writer, tear_off
-from tillroll.models import DOTS_PER_MM
+from tillroll.models import Model
+from tillroll.text.glyphs import draw_line, draw_run
+from tillroll.text.typesetter import Typesetter
 
 BARCODE = b"4821"
 SHOWN = ("MediaType", "Halftone", "Darkness", "Feed")
 
 
-def _ruler(dots: int) -> Image.Image:
+def _ruler(model: Model) -> Image.Image:
+    dots = model.dots
     mask = Image.new("1", (dots, 72))
     draw = ImageDraw.Draw(mask)
     draw.rectangle((0, 0, dots - 1, 1), 255)
     for x in (0, dots - 4):
         draw.rectangle((x, 0, x + 3, 71), 255)
-    for mm in range(1, dots // DOTS_PER_MM):
-        x = mm * DOTS_PER_MM
+    for mm in range(1, round(dots / model.dots_per_mm)):
+        x = model.to_dots(mm)
         draw.rectangle((x, 0, x + 1, 12 if mm % 5 else 22 if mm % 10 else 34), 255)
         if mm % 10 == 0:
             label = draw_run(str(mm), None, 24)
@@ -58,8 +60,8 @@ def self_test_stream(settings: Settings) -> bytes:
     rows = _stack(
         model.dots,
         draw_line("Tillroll", 20, 40, True),
-        _ruler(model.dots),
-        f"The ruler is {model.dots // DOTS_PER_MM} mm, with a thick bar at each end.",
+        _ruler(model),
+        f"The ruler is {model.dots / model.dots_per_mm:.0f} mm, with a thick bar at each end.",
         _ramp(settings),
         symbols.bars("code128", BARCODE, 3, 3, 72),
         *(f"Version: {__version__}", f"Model: {model.name}", f"HeadWidth: {model.dots}", f"Graphics: {graphics}"),
@@ -75,5 +77,5 @@ def graphics_strip_stream(settings: Settings, mode: str) -> bytes:
     """A strip sent with one graphics command, under its name in the printer's own font, which prints regardless."""
     model = settings.model
     trial = settings.choosing(Graphics=mode)
-    picture = b"".join(encode_strip(_stack(model.dots, _ruler(model.dots), _ramp(settings)), trial))
-    return model.language.start + f"Graphics={mode}\n".encode() + picture + tear_off(settings)
+    picture = Typesetter(trial.model).picture(_stack(model.dots, _ruler(model), _ramp(settings)))
+    return model.driver.begin_page() + f"Graphics={mode}\n".encode() + picture + tear_off(settings)

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
+from tillroll.dialects.font import Font
 from tillroll.imaging.page import Page, check_length, check_page_count
 from tillroll.job.body import Body, encode_page, white_below
-from tillroll.job.charset import read_text
-from tillroll.job.fonts import Font, choose_font
 from tillroll.job.settings import Settings
-from tillroll.job.typesetter import Typesetter, warn_about
-from tillroll.job.wrapping import wrap
-from tillroll.models import DOTS_PER_MM
+from tillroll.text.charset import read_text
+from tillroll.text.fonts import choose_font
+from tillroll.text.typesetter import Typesetter, warn_about
+from tillroll.text.wrapping import wrap
 
 
 class Text:
@@ -17,14 +17,14 @@ class Text:
         standard, head_dots = settings.standard, settings.model.dots
         self._settings = settings
         self._font = font = choose_font(settings.model, standard.cpi, standard.lpi)
-        self._length_dots = standard.size_mm[1] * DOTS_PER_MM
+        self._length_dots = standard.size_mm[1] * settings.model.dots_per_mm
         sideways = standard.quarter_turns % 2
         self._line_dots, depth_dots = (
             (round(self._length_dots), head_dots) if sideways else (head_dots, self._length_dots)
         )
         # A roll has no page length, so only form feeds end a page, unless something needs the pages counted.
         self._has_length = bool(settings.on_labels or sideways or standard.selects_pages)
-        check_length(self._length_dots)
+        check_length(self._length_dots, settings.model.exact_dpi)
         text = read_text(data, standard.encoding, settings.warn)
         self.pages: list[list[str]] = []
         for part in text.rstrip("\n").removesuffix("\f").split("\f"):
@@ -38,7 +38,7 @@ class Text:
                 if self._has_length
                 else len(lines)
             )
-            check_length(min(most, len(lines)) * font.line_dots)
+            check_length(min(most, len(lines)) * font.line_dots, settings.model.exact_dpi)
             self.pages += (lines[start : start + most] for start in range(0, len(lines), most))
             check_page_count(len(self.pages))
 
@@ -48,20 +48,21 @@ class Text:
         for number, lines in enumerate(self.pages, 1):
             if settings.standard.wants(number):
                 # Double-byte characters keep to their columns only in the standard font.
-                setters.append(Typesetter(settings, double_byte=self._font.number == self._font.spacing == 0))
+                standard_font = self._font.number == self._font.spacing == 0
+                setters.append(Typesetter(settings.model, settings.chosen["TextMode"], double_byte=standard_font))
                 length_dots = self._length_dots if settings.on_labels else len(lines) * self._font.line_dots
                 if turned:
                     setters[-1].drawn = "".join(lines)
                     yield encode_page(self._turned_page(lines, length_dots), settings)
                 else:
                     yield _page(lines, self._font, length_dots, setters[-1], settings)
-        warn_about(setters, settings)
+        warn_about(setters, settings.warn)
 
     def _turned_page(self, lines: list[str], length_dots: float) -> Page:
         """The printer's font turns neither the order of the lines nor, on every model, the lines themselves."""
         from PIL import Image
 
-        from tillroll.job.drawn import line_mask
+        from tillroll.text.drawn import line_mask
 
         turns, font = self._settings.standard.quarter_turns, self._font
         masks = (

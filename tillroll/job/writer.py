@@ -10,27 +10,24 @@ from itertools import chain
 from tillroll.imaging.page import check_page_count
 from tillroll.job.body import Body
 from tillroll.job.settings import Settings
-from tillroll.models import DOTS_PER_MM
 from tillroll.scratch import scratch_file
 
 
 def drawer_pulse(settings: Settings) -> bytes:
-    units = int(settings.chosen["PulseLength"]) // 2
-    # The pause is at least as long as the pulse, which the drawer's coil needs.
-    return settings.model.language.commands["pulse"](int(settings.chosen["PulsePin"] == "5"), units, max(units, 50))
+    return settings.model.driver.pulse(int(settings.chosen["PulsePin"]), int(settings.chosen["PulseLength"]))
 
 
 def cut(settings: Settings) -> bytes:
-    return settings.model.language.commands["cut"](int(settings.chosen["CutType"] == "Partial"))
+    return settings.model.driver.cut(partial=settings.chosen["CutType"] == "Partial")
 
 
 def tear_off(settings: Settings) -> bytes:
     """Ends a page that was interrupted, so that the next one starts on paper of its own."""
     model = settings.model
     if settings.chosen["MediaType"] == "BlackMark":
-        advance = model.language.commands["feed_to_mark"]()
+        advance = model.driver.feed_to_mark()
     else:
-        advance = model.feed(int(settings.chosen["Feed"]) * DOTS_PER_MM)
+        advance = model.feed(model.to_dots(int(settings.chosen["Feed"])))
     return advance + (cut(settings) if settings.cuts else b"")
 
 
@@ -105,7 +102,7 @@ class Writer:
         if not isinstance(first, bytes) and not settings.on_labels:
             return
         check_page_count(self.pages + 1)
-        lead = self._join() + model.language.start + model.language.density.get(int(settings.chosen["Darkness"]), b"")
+        lead = self._join() + model.driver.begin_page(int(settings.chosen["Darkness"]))
         white_dots = 0.0
         for piece in chain([first], pieces):
             if isinstance(piece, bytes):
@@ -128,7 +125,7 @@ class Writer:
     def _end_page(self, white_dots: float) -> bytes:
         media, model = self.settings.chosen["MediaType"], self.settings.model
         if media == "BlackMark":
-            ending = model.language.commands["feed_to_mark"]()
+            ending = model.driver.feed_to_mark()
         elif media == "Fixed":
             # The fraction of a dot carries over to the next label.
             self._fed_white_dots = max(0, round(self._white_dots + white_dots))
@@ -143,7 +140,7 @@ class Writer:
             return b""
         self._open = False
         media = self.settings.chosen["MediaType"]
-        feed_dots = int(self.settings.chosen["Feed"]) * DOTS_PER_MM
+        feed_dots = self.settings.model.to_dots(int(self.settings.chosen["Feed"]))
         if media == "Continuous":
             feed_dots = max(feed_dots, round(self._white_dots) if self.settings.chosen["Trim"] == "None" else 0)
         elif media == "Fixed" and self.settings.cuts:

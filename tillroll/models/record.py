@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from tillroll import dialects
+from tillroll.dialects.driver import Driver
+from tillroll.dialects.status import Layout
 from tillroll.dialects.table import Dialect, Graphics, Head
-from tillroll.models.status import ESCPOS, ESCPOS_REALTIME, Layout
 
-DOTS_PER_MM = 8
+DOTS_PER_MM = 8  # on a head that its maker calls 203 dpi
 DOCUMENTED, VENDOR, INFERRED = "documented", "vendor software", "inferred"
 FACTS = ("dialect", "dots", "graphics", "status", "cutter", "drawer", "mark")
-MAKERS = {"woosim": "Woosim", "star": "Star", "wizarpos": "wizarPOS", "weihuang": "Weihuang", "escpos": "Generic"}
 PAPER_MM = {192: 30, 384: 58, 576: 80, 768: 112, 832: 112}
 
 
@@ -30,10 +30,10 @@ class Model(NamedTuple):
     font_rows: int = 24
     double_byte: str = "None"  # the CJK font that is installed
     feed_steps: int = 1  # units of ESC J in one dot
-
-    @property
-    def maker(self) -> str:
-        return MAKERS[self.dialect]
+    maker: str = "Generic"
+    dpi: int = 203
+    table: str = "DIALECT"  # which of its dialect's tables of commands
+    traits: frozenset[str] = frozenset()  # in which it differs from its kin; its dialect names them
 
     @property
     def device_id(self) -> str:
@@ -42,7 +42,22 @@ class Model(NamedTuple):
 
     @property
     def language(self) -> Dialect:
-        return dialects.load(self.dialect, "DIALECT" if self.font_rows == 24 else "DIALECT_16")
+        return dialects.load(self.dialect, self.table)
+
+    @property
+    def driver(self) -> Driver:
+        return self.language.driver(self)
+
+    @property
+    def dots_per_mm(self) -> float:
+        return DOTS_PER_MM if self.dpi == 203 else self.dpi / 25.4
+
+    @property
+    def exact_dpi(self) -> float:
+        return DOTS_PER_MM * 25.4 if self.dpi == 203 else self.dpi
+
+    def to_dots(self, length_mm: float) -> int:
+        return round(length_mm * self.dots_per_mm)
 
     @property
     def paper_mm(self) -> int:
@@ -54,18 +69,16 @@ class Model(NamedTuple):
 
     @property
     def graphics_modes(self) -> dict[str, Graphics]:
-        return {name: mode for name, mode in self.language.graphics.items() if mode.only_dots in (None, self.dots)}
+        return self.driver.graphics_modes
 
     @property
     def poll_layouts(self) -> tuple[Layout, ...]:
-        """The layout of each byte that answers the dialect's `poll`."""
-        if self.status is ESCPOS:
-            return ESCPOS_REALTIME
-        return (self.status,) if self.status else ()
+        return self.driver.poll_layouts
 
     @property
     def head(self) -> Head:
-        return Head(self.dots, self.feed, 24 if self.font_rows == 24 else 8)
+        driver = self.driver
+        return Head(self.dots, driver.feed, driver.column_dots, self.dpi)
 
     def basis(self, fact: str) -> str:
         return self.evidence.get(fact, DOCUMENTED)
@@ -75,6 +88,4 @@ class Model(NamedTuple):
         return function in self.language.commands
 
     def feed(self, dots: int) -> bytes:
-        command = self.language.commands["feed_dots"]
-        most = 255 // self.feed_steps
-        return b"".join(command(min(left, most) * self.feed_steps) for left in range(dots, 0, -most))
+        return self.driver.feed(dots)

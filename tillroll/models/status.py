@@ -1,46 +1,24 @@
-"""What each bit of each printer's status byte means."""
+"""What each bit of each model's status byte means."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from tillroll.dialects.status import (
+    COVER_OPEN,
+    CUTTER_JAM,
+    FAULTS,
+    FRONT_EMPTY,
+    HEAD_ERROR,
+    MESSAGES,
+    NO_MARK,
+    NO_UPPER_MARK,
+    OFFLINE,
+    PAPER_LOW,
+    PAPER_OUT,
+    Conditions,
+    Layout,
+)
 
-PAPER_OUT = "paper-out"
-PAPER_LOW = "paper-low"
-COVER_OPEN = "cover-open"
-CUTTER_JAM = "cutter-jam"
-OFFLINE = "offline"
-HEAD_ERROR = "head-error"  # too hot, or broken
-NO_MARK = "no-mark"  # normal between marks, and on plain paper
-NO_UPPER_MARK = "no-upper-mark"
-FRONT_EMPTY = "front-empty"  # no receipt waits at the exit
-
-MESSAGES = {
-    PAPER_OUT: "the printer is out of paper",
-    COVER_OPEN: "the printer's cover is open",
-    CUTTER_JAM: "the cutter is jammed",
-    HEAD_ERROR: "the print head is too hot or has failed",
-    OFFLINE: "the printer is offline or does not answer",
-}
-FAULTS = frozenset(MESSAGES)
-Conditions = frozenset[str]
-
-
-class Layout(NamedTuple):
-    """A status byte: `byte & fixed_mask == fixed`, and a condition holds when any bit of its mask is set."""
-
-    name: str
-    bits: Mapping[str, int]
-    fixed_mask: int = 0x30
-    fixed: int = 0x30
-    whole: Mapping[int, Conditions] = {}  # further replies that count as a whole byte
-
-    def decode(self, byte: int) -> Conditions | None:
-        """The conditions that a byte reports, or None if it is no status byte."""
-        if byte & self.fixed_mask != self.fixed:
-            return self.whole.get(byte)
-        return frozenset(name for name, mask in self.bits.items() if byte & mask)
-
-    def encode(self, conditions: Conditions) -> int:
-        return self.fixed | sum(mask for name, mask in self.bits.items() if name in conditions)
+# `tillroll.api.Status` holds these names, and programs take them from here.
+__all__ = ["COVER_OPEN", "CUTTER_JAM", "FAULTS", "FRONT_EMPTY", "HEAD_ERROR", "MESSAGES", "NO_MARK", "NO_UPPER_MARK"]
+__all__ += ["OFFLINE", "PAPER_LOW", "PAPER_OUT", "Conditions", "Layout"]
 
 
 def _woosim(name: str, *low_bits: str | None, **high_bits: str) -> Layout:
@@ -70,18 +48,6 @@ STAR_2 = WOOSIM_1._replace(name="star-2")
 WEIHUANG = Layout("weihuang", {PAPER_OUT: 0x04}, fixed_mask=0xFB, fixed=0)
 
 ESCPOS = Layout("escpos", {PAPER_LOW: 0x03, PAPER_OUT: 0x0C}, fixed_mask=0x90, fixed=0)  # GS r 1
-ESCPOS_REALTIME = tuple(
-    Layout(f"DLE EOT {kind}", bits, fixed_mask=0x93, fixed=0x12)
-    for kind, bits in enumerate(
-        (
-            {OFFLINE: 0x08},
-            {COVER_OPEN: 0x04, PAPER_OUT: 0x20},
-            {CUTTER_JAM: 0x08, HEAD_ERROR: 0x60},
-            {PAPER_LOW: 0x0C, PAPER_OUT: 0x60},
-        ),
-        1,
-    )
-)
 
 # ESC V gives the battery in its high four bits. The manual has volts; the percentages are our scale.
 BATTERY = {0x8: (7.4, 10), 0x9: (7.5, 35), 0xA: (7.8, 65), 0xB: (8.2, 100)}

@@ -3,12 +3,11 @@
 import unicodedata
 from functools import cache
 
-from tillroll.imaging.cells import columns, is_mark
+from tillroll.dialects.codepages import DOUBLE_BYTE_CODECS, DOUBLE_BYTE_PAGE, KATAKANA
 from tillroll.models import Model
-from tillroll.models.codepages import DOUBLE_BYTE_CODECS, DOUBLE_BYTE_PAGE, KATAKANA, code_pages
+from tillroll.text.cells import columns, is_mark
 
 ASCII = {chr(byte): bytes([byte]) for byte in range(32, 127)}
-WIZARPOS_CHINESE = 130
 
 
 @cache
@@ -30,10 +29,10 @@ class Speller:
     """It assumes nothing about the page that a printer starts in."""
 
     def __init__(self, model: Model, *, double_byte: bool = True) -> None:
-        self._model = model
-        self._pages = code_pages(model)
+        self._driver = model.driver
+        self._pages = self._driver.code_pages
         self._wide_codec = DOUBLE_BYTE_CODECS.get(model.double_byte) if double_byte else None
-        # Weihuang has one mode, with ASCII and Chinese.
+        # A printer with no pages has one mode, with ASCII in it.
         self._choices = [*self._pages, *([DOUBLE_BYTE_PAGE] if self._wide_codec or not self._pages else [])]
         self._page: int | None = None
 
@@ -73,21 +72,5 @@ class Speller:
         return best
 
     def _select(self, page: int) -> bytes:
-        commands, dialect = self._model.language.commands, self._model.dialect
-        was, self._page = self._page, page
-        if dialect == "weihuang":
-            return commands["double_byte_on"]()
-        out = (
-            commands["international_set"](0) if was is None or (dialect, was) == ("wizarpos", DOUBLE_BYTE_PAGE) else b""
-        )
-        if page == DOUBLE_BYTE_PAGE and dialect == "wizarpos":
-            return commands["international_set"](WIZARPOS_CHINESE)
-        if page == DOUBLE_BYTE_PAGE and dialect == "escpos":
-            return (
-                out
-                + (commands["kanji_code"](1) if self._wide_codec == KATAKANA else b"")
-                + commands["double_byte_on"]()
-            )
-        if dialect == "escpos" and was in (None, DOUBLE_BYTE_PAGE):
-            out += commands["double_byte_off"]()
-        return out + commands["code_page"](page)
+        before, self._page = self._page, page
+        return self._driver.select_page(page, before)

@@ -2,21 +2,22 @@
 
 import unicodedata
 
-from tillroll.imaging.cells import columns, needs_shaping
-from tillroll.job.body import encode_strip
-from tillroll.job.fonts import Font, select_font
-from tillroll.job.native import Speller, in_reading_order
-from tillroll.job.settings import Settings
+from tillroll.dialects.font import Font
+from tillroll.imaging.fit import Warn
+from tillroll.models import Model
+from tillroll.text.cells import columns, needs_shaping
+from tillroll.text.native import Speller, in_reading_order
 
 # Weihuang can show a character of ours in place of one of its own with these codes.
 STAND_INS = "".join(map(chr, range(33, 62)))
 
 
 class Typesetter:
-    def __init__(self, settings: Settings, *, double_byte: bool = True) -> None:
-        self._settings, self._model = settings, settings.model
-        self._commands = settings.model.language.commands
-        self._speller = Speller(settings.model, double_byte=double_byte)
+    def __init__(self, model: Model, mode: str = "Auto", *, double_byte: bool = True) -> None:
+        """`mode` is a choice of TextMode."""
+        self._model, self._driver, self._mode = model, model.driver, mode
+        self._commands = model.language.commands
+        self._speller = Speller(model, double_byte=double_byte)
         self._font: Font | None = None
         self._side = 0
         self._defined = ""  # in the order of their codes
@@ -26,7 +27,7 @@ class Typesetter:
     def line(self, text: str, font: Font, side: int = 0) -> bytes:
         """One line that fits. `side` is 0 for left, 1 for the middle and 2 for right."""
         text = text.replace("\xa0", " ")
-        mode = self._settings.chosen["TextMode"]
+        mode = self._mode
         if mode == "Native":
             text, font = self._nearest(text), font._replace(bold=font.bold and self._model.can("bold"))
         elif text and (mode == "Rendered" or not in_reading_order(text) or (font.bold and not self._model.can("bold"))):
@@ -41,13 +42,11 @@ class Typesetter:
         return self._draw(text, font, side)
 
     def picture(self, strip: bytes) -> bytes:
-        out = self.justify(0) + b"".join(encode_strip(strip, self._settings))
-        if self._font and self._settings.graphics.mnemonic == "ESC K":  # which sets its own size and line gap
-            self._font = self._font._replace(
-                width=1, height=1, spacing=self._font.spacing * self._font.width, line_dots=self._font.cell[1]
-            )
-            out += self._commands["magnify"](1) + self._commands["line_gap"](0)
-        return out
+        """Whole rows, with their white ends kept."""
+        stride = self._model.dots // 8
+        rows = (strip[start : start + stride] for start in range(0, len(strip), stride))
+        out, self._font = self._driver.picture_among_text((row if any(row) else 1 for row in rows), self._font)
+        return self.justify(0) + out
 
     def justify(self, side: int) -> bytes:
         if side == self._side or not self._model.can("justify"):
@@ -56,7 +55,7 @@ class Typesetter:
         return self._commands["justify"](side)
 
     def _use(self, font: Font) -> bytes:
-        out, self._font = select_font(self._model, font, self._font), font
+        out, self._font = self._driver.select_font(font, self._font), font
         return out
 
     def _native(self, text: str, font: Font, side: int) -> bytes:
@@ -65,17 +64,17 @@ class Typesetter:
             plain = Font(font.cell, font.line_dots - font.rows + font.cell[1])
             spare_dots = max(0, self._model.dots - columns(text) * font.pitch_dots)
             out += self._use(plain) + self._speller.spell(" " * (spare_dots * side // 2 // plain.pitch_dots))
-        return out + self._use(font) + self._speller.spell(text) + self._commands["line_feed"]()
+        return out + self._use(font) + self._driver.line(self._speller.spell(text), font)
 
     def _draw(self, text: str, font: Font, side: int) -> bytes:
-        from tillroll.job.drawn import line_mask
+        from tillroll.text.drawn import line_mask
 
         self.drawn += text
         return self.picture(line_mask(text, font, self._model.dots, side).tobytes())
 
     def _with_own_characters(self, text: str, stand_ins: dict[str, str], font: Font, side: int) -> bytes:
         """A few user-defined characters take a fraction of the bytes of a drawn line."""
-        from tillroll.job.drawn import character_columns
+        from tillroll.text.drawn import character_columns
 
         self.drawn += "".join(stand_ins)
         if len(self._defined) + len(stand_ins) > len(STAND_INS):
@@ -97,14 +96,12 @@ class Typesetter:
         return text
 
 
-def warn_about(setters: list[Typesetter], settings: Settings) -> None:
+def warn_about(setters: list[Typesetter], warn: Warn) -> None:
     """Once for a job, name the characters that did not come out as they are."""
     drawn, replaced = "".join(setter.drawn for setter in setters), "".join(setter.replaced for setter in setters)
     if drawn or replaced:
-        from tillroll.job.drawn import name_characters, warn_of_missing
+        from tillroll.text.drawn import name_characters, warn_of_missing
 
         if replaced:
-            settings.warn(
-                f"the printer's font lacks {name_characters(sorted(set(replaced)))}; TextMode=Auto would draw them"
-            )
-        warn_of_missing(drawn, settings.warn)
+            warn(f"the printer's font lacks {name_characters(sorted(set(replaced)))}; TextMode=Auto would draw them")
+        warn_of_missing(drawn, warn)

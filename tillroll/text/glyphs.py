@@ -8,8 +8,8 @@ from typing import NamedTuple
 from PIL import Image, ImageDraw, ImageFont
 
 from tillroll.errors import MissingToolError
-from tillroll.imaging.cells import clusters, columns, needs_shaping
 from tillroll.imaging.tools import Tool
+from tillroll.text.cells import clusters, columns, needs_shaping
 
 INK_FROM = 100  # a little under half, because thin strokes fade on thermal paper
 

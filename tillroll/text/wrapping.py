@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from tillroll.imaging.cells import clusters, columns
+from tillroll.text.cells import clusters, columns
 
 TAB_COLUMNS = 8
 

@@ -5,10 +5,10 @@ import unicodedata
 from PIL import Image
 
 from tillroll.dialects.bands import Band, to_columns
-from tillroll.imaging import glyphs
+from tillroll.dialects.font import Font
 from tillroll.imaging.fit import Warn
 from tillroll.imaging.masks import across, negative
-from tillroll.job.fonts import Font
+from tillroll.text import glyphs
 
 NAMED_AT_MOST = 8
 

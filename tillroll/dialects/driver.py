@@ -1,0 +1,182 @@
+"""The entry points that every printer language offers to the layers above.
+
+The defaults suit the dialects that descend from ESC/POS. Each dialect overrides what its manual does otherwise.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+from tillroll.dialects.bands import plan
+from tillroll.dialects.codepages import DOUBLE_BYTE_CODECS
+from tillroll.dialects.font import Font
+from tillroll.dialects.status import Layout
+
+if TYPE_CHECKING:
+    from tillroll.dialects.table import Dialect, Graphics, Head
+
+
+class Facts(Protocol):
+    """What a driver reads from a model's record, which explains each field."""
+
+    @property
+    def language(self) -> "Dialect": ...
+    @property
+    def dots(self) -> int: ...
+    @property
+    def dpi(self) -> int: ...
+    @property
+    def graphics(self) -> str: ...
+    @property
+    def status(self) -> Layout | None: ...
+    @property
+    def firmware(self) -> str: ...
+    @property
+    def font_rows(self) -> int: ...
+    @property
+    def double_byte(self) -> str: ...
+    @property
+    def feed_steps(self) -> int: ...
+    @property
+    def traits(self) -> frozenset[str]: ...
+    @property
+    def head(self) -> "Head": ...
+    def to_dots(self, length_mm: float) -> int: ...
+
+
+class Bars(NamedTuple):
+    """A linear barcode for the printer to draw. `data` has no check digit."""
+
+    kind: str
+    data: bytes
+    module_dots: int
+    height_dots: int
+    caption: bool
+
+
+class Question(NamedTuple):
+    request: bytes
+    read: Callable[[bytes], str | None]  # None until the whole answer has come
+
+
+class Driver:
+    """A dialect, as one model speaks it."""
+
+    title = ""  # the language, in a message
+    firmwares: tuple[str, ...] = ()  # the generations that differ
+    double_byte_fonts: tuple[str, ...] = ("None", *DOUBLE_BYTE_CODECS)  # that may be fitted; none if it is fixed
+    feed_unit_varies = False
+    centres_codes = False  # `justify` moves barcodes too
+    column_dots = 24  # the height of a column image
+
+    def __init__(self, model: Facts) -> None:
+        self.model = model
+        self.dialect = model.language
+        self.commands = self.dialect.commands
+
+    # Paper
+
+    def begin_page(self, darkness: int = 0) -> bytes:
+        return self.dialect.start + self.densities.get(darkness, b"")
+
+    @property
+    def densities(self) -> Mapping[int, bytes]:
+        """By Darkness. Empty where the picture itself must be made darker."""
+        return self.dialect.density
+
+    def feed(self, dots: int) -> bytes:
+        steps = self.model.feed_steps
+        most = 255 // steps
+        return b"".join(self.commands["feed_dots"](min(left, most) * steps) for left in range(dots, 0, -most))
+
+    def cut(self, *, partial: bool) -> bytes:
+        """Cut where the paper stands."""
+        return self.commands["cut"](int(partial))
+
+    def feed_to_mark(self) -> bytes:
+        return self.commands["feed_to_mark"]()
+
+    def pulse(self, pin: int, length_ms: int) -> bytes:
+        units = length_ms // 2
+        # The pause is at least as long as the pulse, which the drawer's coil needs.
+        return self.commands["pulse"](int(pin == 5), units, max(units, 50))
+
+    # Pictures
+
+    @property
+    def graphics_modes(self) -> "dict[str, Graphics]":
+        return {name: mode for name, mode in self.dialect.graphics.items() if mode.only_dots in (None, self.model.dots)}
+
+    def picture(self, rows: Iterable[bytes | int]) -> Iterator[bytes]:
+        """`rows` holds inked rows and counts of white ones."""
+        graphics, head = self.graphics_modes[self.model.graphics], self.model.head
+        return graphics.encode(plan(rows, graphics.shape(head)), head)
+
+    def picture_among_text(self, rows: Iterable[bytes | int], font: Font | None) -> tuple[bytes, Font | None]:
+        """The picture's commands, and the font that is selected after them."""
+        return b"".join(self.picture(rows)), font
+
+    # Text
+
+    @property
+    def cells(self) -> tuple[tuple[int, int], ...]:
+        """The built-in fonts by number, widest first."""
+        return (12, 24), (9, 17)
+
+    @property
+    def code_pages(self) -> Mapping[int, str]:
+        """The pages that text may use, the most widely supported first."""
+        return {}
+
+    def likely_codec(self, page: int) -> str | None:
+        """How to read a page in someone else's stream, which may use more pages than we would."""
+        return self.code_pages.get(page)
+
+    def select_page(self, page: int, before: int | None) -> bytes:
+        """`before` is None while nothing is known of the printer's page."""
+        return (self.commands["international_set"](0) if before is None else b"") + self.commands["code_page"](page)
+
+    def select_font(self, font: Font, before: Font | None) -> bytes:
+        """The commands that change `before` into `font`. None is the state at the start of a page."""
+        old, out = before or Font(font.cell, 0), b""
+        if font.number != old.number:
+            out = self.commands["print_mode"](font.number)
+            old = old._replace(width=1, height=1, bold=False, underline=False)
+        if (font.width, font.height) != (old.width, old.height):
+            out += self.commands["character_size"](font.width, font.height)
+        if font.line_dots != old.line_dots:
+            out += self.select_line_spacing(font.line_dots)
+        if font.spacing != old.spacing:
+            out += self.commands["character_spacing"](font.spacing)
+        return out + self.select_style(font, old)
+
+    def select_line_spacing(self, dots: int) -> bytes:
+        return self.commands["line_spacing"](min(255, dots * self.model.feed_steps))
+
+    def select_style(self, font: Font, before: Font) -> bytes:
+        changed = (name for name in ("bold", "underline", "invert") if getattr(font, name) != getattr(before, name))
+        return b"".join(self.commands[name](int(getattr(font, name))) for name in changed)
+
+    def line(self, characters: bytes, font: Font) -> bytes:
+        """One line in the selected font, and the white below it."""
+        return characters + self.commands["line_feed"]()
+
+    # Barcodes
+
+    def barcode(self, bars: Bars) -> bytes | None:
+        """None where the printer cannot be trusted to draw it."""
+        return None
+
+    def qr_code(self, data: bytes, module_dots: int, level: str) -> bytes | None:
+        return None
+
+    # Requests
+
+    @property
+    def poll_layouts(self) -> tuple[Layout, ...]:
+        """The layout of each byte that answers the dialect's `poll`."""
+        return (self.model.status,) if self.model.status else ()
+
+    @property
+    def name_question(self) -> Question | None:
+        """Asks the printer what it is."""
+        return None

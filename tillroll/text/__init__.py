@@ -1,0 +1,1 @@
+"""Encodings, wrapping, fonts and typesetting."""
