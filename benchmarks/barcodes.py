@@ -14,8 +14,9 @@ from reportlab.lib.units import mm
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
-from benchmarks.stock import stock_ppd, stock_raster
-from tests.support import printed, scan
+from devtools.printing import printed
+from devtools.scanning import scan
+from devtools.stock import stock_ppd, stock_raster
 from tillroll.dialects.barcodes import check_digit
 from tillroll.imaging import symbols
 from tillroll.models import find

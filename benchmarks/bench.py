@@ -13,7 +13,8 @@ from benchmarks.documents import receipt_pdf, receipt_text
 from benchmarks.rig import PYTHON, Rig, machine
 from devtools.cupsd import ROOT, Cupsd
 from devtools.generate import table
-from tests.support import convert, printed, raster, saved
+from devtools.inputs import raster, saved
+from devtools.printing import convert, printed
 from tillroll.emulator.device import Behaviour, Device
 from tillroll.emulator.server import PtyServer
 from tillroll.models import find

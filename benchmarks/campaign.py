@@ -4,119 +4,17 @@ import random
 import sys
 from collections import Counter
 
-from tests.support import paper_of_pages, stream_of_pages
-from tillroll.cups.devices import policy_for
+from devtools.printing import paper_of_pages, stream_of_pages
+from devtools.world import World, session_for
 from tillroll.emulator.controls import control
-from tillroll.emulator.device import Behaviour, Device
+from tillroll.emulator.device import Behaviour
 from tillroll.errors import LinkError
 from tillroll.job.settings import resolve
-from tillroll.link.courier import Courier
-from tillroll.link.session import Outcome, Session
-from tillroll.link.transport import Transport
-from tillroll.link.uri import DeviceUri
+from tillroll.link.session import Outcome
 from tillroll.models import find
 
 MODELS = ("woosim-dt380", "woosim-r240", "woosim-t380", "woosim-panel", "star-sm-t3xx", "weihuang-wh24", "escpos-80")
 FAULTS = ("none", "sleep", "paper", "paper", "cover", "jam", "unplug", "power", "silence", "noise")
-STEP_SECONDS = 0.02
-KERNEL_BYTES = 4096
-
-
-class World:
-    """A printer, the cable to it, a clock, and a person who does things at set times."""
-
-    def __init__(self, model, behaviour, *, serial=False, seed=0):
-        self.device = Device(model, behaviour, seed)
-        self.serial = serial
-        self.now = 0.0
-        self.events = []
-        self.mend_seconds = 5
-        self.in_flight = bytearray()
-        self.replies = b""
-        self.sent = bytearray()
-
-    def at(self, seconds, *controls):
-        self.events = sorted([*self.events, (self.now + seconds, controls)])
-
-    def sleep(self, seconds):
-        device, end = self.device, self.now + seconds
-        while True:
-            while self.events and self.events[0][0] <= self.now:
-                for line in self.events.pop(0)[1]:
-                    control(device, line)
-            if not self.events and device.conditions - {"paper-low"}:
-                self.at(self.mend_seconds, "paper in", "cover closed", "cutter ok")
-            if not device.behaviour.connected and not self.serial:
-                self.in_flight.clear()
-            room = device.room(self.now)
-            device.receive(bytes(self.in_flight[:room]), self.now)
-            del self.in_flight[:room]
-            self.replies += device.advance(self.now)
-            if self.now >= end:
-                return
-            self.now = min(end, self.now + STEP_SECONDS)
-
-    def connect(self):
-        link = SimulatedLink(self)
-        link.check()
-        self.replies = b""
-        return link
-
-    def deliver(self, session, tend=lambda: None, limit_seconds=3600):
-        def watch():
-            tend()
-            if self.now > limit_seconds:
-                session.cancel()
-
-        outcome = Courier(session, self.connect, lambda: self.now, self.sleep).run(watch)
-        self.finished_at = self.now
-        return outcome
-
-    def settle(self):
-        while self.events or self.in_flight or not self.device.idle:
-            self.sleep(0.2)
-
-
-class SimulatedLink(Transport):
-    def __init__(self, world):
-        self.world = world
-        self.flow_control = world.device.behaviour.flow_control
-        self.bytes_per_second = world.device.behaviour.baud / 10 if world.serial else 0
-
-    def check(self):
-        """A serial port cannot tell that its cable is out."""
-        if not self.world.serial and not self.world.device.behaviour.connected:
-            raise LinkError("unplugged")
-
-    def write(self, data, timeout):
-        self.check()
-        taken = data[: KERNEL_BYTES - len(self.world.in_flight)]
-        self.world.in_flight += taken
-        self.world.sent += taken
-        self.world.sleep(0 if taken else timeout)
-        return len(taken)
-
-    def read(self, timeout):
-        self.check()
-        if not self.world.replies and timeout:
-            self.world.sleep(max(timeout, STEP_SECONDS))
-        replies, self.world.replies = self.world.replies, b""
-        return replies
-
-    def pending(self):
-        return len(self.world.in_flight)
-
-    def close(self):
-        pass
-
-
-def session_for(settings, stream, *, raw=False, query=None, **policy):
-    session = Session(
-        settings.model, policy_for(DeviceUri("tcp", "", query or {}), settings, raw=raw)._replace(**policy)
-    )
-    session.script.feed(stream)
-    session.end_of_job()
-    return session
 
 
 def tillroll_sender(world, settings, stream):

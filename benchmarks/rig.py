@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.stock import stock_ppd
+from devtools.stock import stock_ppd
 from tillroll.cups.ppd import ppd_text
 
 PYTHON = "/usr/bin/python3"

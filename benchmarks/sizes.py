@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from tests.support import convert, printed
+from devtools.printing import convert, printed
 from tillroll.models import find
 
 # A model and a graphics command for each kind of target.

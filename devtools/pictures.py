@@ -5,9 +5,10 @@ from pathlib import Path
 
 from PIL import Image
 
-from benchmarks.stock import stock_ppd, stock_raster
 from devtools.cupsd import ROOT
-from tests.support import SAMPLES, printed
+from devtools.inputs import SAMPLES
+from devtools.printing import printed
+from devtools.stock import stock_ppd, stock_raster
 from tillroll.models import find
 from tillroll.text.glyphs import draw_line
 

@@ -5,7 +5,8 @@ import re
 
 import pytest
 
-from benchmarks.campaign import World, campaign, plain_sender, random_page, session_for, tillroll_sender
+from benchmarks.campaign import campaign, plain_sender, random_page, tillroll_sender
+from devtools.world import World, session_for
 from tests.support import stream_of_pages
 from tillroll.dialects.parser import parse
 from tillroll.emulator.controls import control
