@@ -11,7 +11,7 @@ from tillroll.job.options import INSTALLABLE, PER_JOB
 from tillroll.models import MODELS, find
 from tillroll.models.record import DOCUMENTED, INFERRED, VENDOR
 
-SAMPLE_MODELS = ("woosim-dt380", "star-sm-t3xx", "wizarpos-58", "weihuang-wh24", "escpos-80")
+SAMPLE_MODELS = ("woosim-dt380", "star-sm-t3xx", "wizarpos-58", "weihuang-wh24", "escpos-80", "epson-tm-t88v")
 SECTION = re.compile(r"(<!-- generated: ([\w -]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 

@@ -118,7 +118,7 @@ def check_queue(queue: Queue) -> Iterator[Finding]:
         fix = f"sudo lpadmin -p {name} -o printer-error-policy={install.ERROR_POLICY}"
         findings.append(Finding(WARNING, queue.name, "an error would stop the queue or drop the job", fix))
     if reachable and model.status:
-        findings += check_status(queue_status(queue), queue.name, uri)
+        findings += check_status(queue_status(queue, model), queue.name, uri)
     yield from findings
     if not any(finding.level == PROBLEM for finding in findings):
         yield Finding(OK, queue.name, f"{model.name} on {uri}")

@@ -5,10 +5,12 @@ from contextlib import closing, suppress
 from typing import NamedTuple
 
 from tillroll.api.printer import Conversation, Printer
-from tillroll.errors import LinkError, OptionError
+from tillroll.errors import LinkError
 from tillroll.link.connect import connect
 from tillroll.link.uri import DeviceUri
 from tillroll.models import Model, find
+from tillroll.models.names import generic_for, lookup
+from tillroll.models.recognition import PROBES
 
 BAUDS = (9600, 115200, 57600, 19200, 38400, 4800, 2400, 1200)  # the commonest first
 REPEATS = 3
@@ -21,6 +23,7 @@ class Probe(NamedTuple):
     model: Model | None = None
     hint: str = ""  # what is known of a printer whose model is not
     own_model: Model | None = None  # by its own word
+    dialect: str | None = None  # in which it answers, where its model is unknown
 
 
 def _answer(conversation: Conversation, request: bytes, seconds: float) -> int | None:
@@ -36,42 +39,39 @@ def _answer(conversation: Conversation, request: bytes, seconds: float) -> int |
     return None
 
 
-def _family(uri: DeviceUri, model: Model | None, seconds: float) -> str | None:
-    """`DLE EOT 4` is harmless and answered in three dialects, and the answer's fixed bits differ."""
-    woosim, escpos = find("woosim-sp"), find("escpos-80")
+def _speaker(uri: DeviceUri, candidates: list[Model], seconds: float) -> Model | None:
+    """The first candidate in whose language the printer answers. The answers' fixed bits tell languages apart."""
+    requests = [model.language.poll[-3:] or model.language.barrier for model in candidates]
     with closing(connect(uri)) as link:
-        if model:
-            language = model.language
-            byte = _answer(Conversation(link), language.poll[-3:] or language.barrier, seconds)
-            return model.dialect if byte is not None and model.poll_layouts[-1].decode(byte) is not None else None
-        byte = _answer(Conversation(link), woosim.language.poll, seconds)
-        if byte is None:
-            return None
-        if escpos.poll_layouts[-1].decode(byte) is not None:
-            return "escpos"
-        return "woosim" if woosim.poll_layouts[-1].decode(byte) is not None else None
+        for request in dict.fromkeys(requests):
+            byte = _answer(Conversation(link), request, seconds)
+            for model, its_request in zip(candidates, requests, strict=True):
+                if byte is not None and its_request == request and model.poll_layouts[-1].decode(byte) is not None:
+                    return model
+    return None
 
 
 def probe(uri: DeviceUri, model: Model | None) -> Probe:
     """A serial URI with no baud= is tried at every speed. A printer that cannot be reached raises LinkError."""
     if uri.kind == "virtual" or (model and model.status is None):
         return Probe(uri, False, model)
+    candidates = [model] if model else [find(name) for name in PROBES]
     unknown_speed = uri.kind == "serial" and "baud" not in uri.parameters
     for index, attempt in enumerate([uri.having(baud=baud) for baud in BAUDS] if unknown_speed else [uri]):
-        if family := _family(attempt, model, ANSWER_SECONDS if index else WAKE_SECONDS):
-            return _identify(attempt, family, model)
+        if speaker := _speaker(attempt, candidates, ANSWER_SECONDS if index else WAKE_SECONDS):
+            return _identify(attempt, speaker, model)
     return Probe(uri, False, model)
 
 
-def _identify(uri: DeviceUri, family: str, model: Model | None) -> Probe:
-    if family != "woosim":
-        return Probe(
-            uri, True, model, "it speaks ESC/POS, so it is escpos-58 or escpos-80" if family == "escpos" else ""
-        )
+def _identify(uri: DeviceUri, speaker: Model, model: Model | None) -> Probe:
     name = None
     with suppress(LinkError):
-        name = Printer(str(uri), "woosim-sp").status().name
-    with suppress(OptionError):
-        named = find(name or "")
+        name = Printer(str(uri), speaker.name).status().name if speaker.driver.name_question else None
+    named = lookup(name or "")
+    if named and named.dialect == speaker.dialect:
         return Probe(uri, True, named if model is None or model.name == named.name else model, own_model=named)
-    return Probe(uri, True, model, f"it calls itself {name!r}" if name else "it answers like a Woosim or a Star SM")
+    generic = generic_for(name or "")
+    hint = f"it calls itself {name!r}, and " * bool(name) + f"it speaks {speaker.driver.title}"
+    if generic.dialect == speaker.dialect:
+        hint += f", so try {generic.name}" if name else ", so it is escpos-58 or escpos-80"
+    return Probe(uri, True, model, hint, dialect=speaker.dialect)

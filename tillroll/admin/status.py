@@ -1,17 +1,18 @@
 """A printer's status, asked through its queue."""
 
-from tillroll.api.printer import Status
+from tillroll.api.printer import Status, status_of
 from tillroll.cups.invocation import COMMANDS
 from tillroll.cups.queues import IDLE, Queue
 from tillroll.cups.reporter import REASONS
 from tillroll.job.actions import command_file
 from tillroll.link.session import Outcome
+from tillroll.models import Model
 from tillroll.models.status import BATTERY, OFFLINE
 
 REFRESH_SECONDS = 6
 
 
-def queue_status(queue: Queue) -> Status:
+def queue_status(queue: Queue, model: Model) -> Status:
     """Ask through the queue, whose backend may use the device and may be using it now."""
     answered = True
     if queue.attributes()["printer-state"] == IDLE:
@@ -24,4 +25,4 @@ def queue_status(queue: Queue) -> Status:
     conditions = frozenset(name for name, reason in REASONS.items() if reason in facts["printer-state-reasons"])
     levels = facts.get("marker-levels") or [None]
     battery = next((level for level in BATTERY.values() if level[1] == levels[0]), None)
-    return Status(conditions if answered and OFFLINE not in conditions else None, battery)
+    return status_of(model, conditions if answered and OFFLINE not in conditions else None, battery)

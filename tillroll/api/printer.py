@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 from typing import NamedTuple, TypeVar
 
 from tillroll.cups.devices import open_link, policy_for
+from tillroll.dialects.status import DRAWER_OPEN
 from tillroll.errors import LinkError, OptionError
 from tillroll.imaging.fit import Warn
 from tillroll.job.settings import check_names, ignore, resolve
@@ -27,6 +28,15 @@ class Status(NamedTuple):
     conditions: Conditions | None  # names from tillroll.models.status; None if the printer does not answer
     battery: tuple[float, int] | None = None  # volts and percent
     name: str | None = None  # its own
+    drawer_open: bool | None = None  # None where the printer cannot tell
+
+
+def status_of(model: Model, conditions: Conditions | None, battery: tuple[float, int] | None) -> Status:
+    """An open drawer stands apart from the conditions, because nothing is wrong with the printer."""
+    if conditions is None:
+        return Status(None, battery)
+    senses = model.drawer and any(DRAWER_OPEN in layout.bits for layout in model.poll_layouts)
+    return Status(conditions - {DRAWER_OPEN}, battery, drawer_open=DRAWER_OPEN in conditions if senses else None)
 
 
 class Conversation:
@@ -94,7 +104,7 @@ class Conversation:
             self.send(shake.next_bytes(time.monotonic()))
             if data := self.link.read(0.005):
                 shake.hear(data, time.monotonic())
-        return Status(listener.conditions, shake.battery)
+        return status_of(model, listener.conditions, shake.battery)
 
 
 class Printer:

@@ -19,7 +19,7 @@ from tillroll.imaging import picture
 from tillroll.imaging.fit import Warn
 from tillroll.imaging.page import Page
 from tillroll.job.body import Body, encode_page
-from tillroll.job.settings import Settings, check_names, ignore, resolve
+from tillroll.job.settings import Settings, check_names, ignore, no_buzzer, resolve
 from tillroll.job.writer import Writer
 from tillroll.link.session import Outcome
 from tillroll.models import find
@@ -80,7 +80,7 @@ class Receipt:
     def __init__(self, warn: Warn = ignore) -> None:
         self._warn = warn
         self._pieces: list[tuple[list[Block], dict[str, str]]] = [([], {})]  # between cuts, with the options of each
-        self._drawer: str | None = None
+        self._signals: dict[str, str] = {}  # when the drawer opens and the buzzer sounds
 
     def _add(self, block: Block) -> Self:
         if self._pieces[-1][1]:
@@ -183,7 +183,14 @@ class Receipt:
 
     def drawer(self) -> Self:
         """Open the drawer, once: before printing if nothing has been added yet, and else after."""
-        self._drawer = self._drawer or ("After" if self._pieces[0][0] else "Before")
+        return self._signal("Drawer")
+
+    def buzzer(self) -> Self:
+        """Sound the buzzer, once: before printing if nothing has been added yet, and else after."""
+        return self._signal("Buzzer")
+
+    def _signal(self, option: str) -> Self:
+        self._signals.setdefault(option, "After" if self._pieces[0][0] else "Before")
         return self
 
     def to_bytes(self, model: str, options: Options = None) -> bytes:
@@ -211,14 +218,19 @@ class Receipt:
         return resolve(find(model), options, self._warn)
 
     def _stream(self, settings: Settings) -> bytes:
-        drawer = self._drawer or settings.chosen["Drawer"]
-        if drawer != "None" and not settings.model.drawer:
+        signals = {name: self._signals.get(name, settings.chosen[name]) for name in ("Drawer", "Buzzer")}
+        if signals["Drawer"] != "None" and not settings.model.drawer:
             self._warn(f"the drawer stays shut, because {settings.model.name} is not known to have a drawer port")
-            drawer = "None"
+            signals["Drawer"] = "None"
+        if signals["Buzzer"] != "None" and settings.model.buzzer == "None":
+            self._warn(no_buzzer(settings.model))
+            signals["Buzzer"] = "None"
         pieces, setters, stream = self._pieces * settings.standard.copies, [], b""
         for index, (blocks, cutting) in enumerate(pieces):
-            at_an_end = index == (0 if drawer == "Before" else len(pieces) - 1)
-            piece = settings.choosing(**cutting, Drawer=drawer if at_an_end else "None")
+            due = {"Before": index == 0, "After": index == len(pieces) - 1}
+            piece = settings.choosing(
+                **cutting, **{name: when if due.get(when) else "None" for name, when in signals.items()}
+            )
             piece = piece._replace(standard=settings.standard._replace(copies=1))
             setters.append(Typesetter(piece.model, piece.chosen["TextMode"]))
             stream += b"".join(Writer(piece).job([_body(blocks, piece, setters[-1])]))

@@ -12,8 +12,9 @@ from tillroll.cli.arguments import (
     open_input,
     report,
     settings_from,
+    warn,
 )
-from tillroll.emulator import Paper, interpreter_for, render
+from tillroll.emulator import Paper, interpreter_for
 from tillroll.emulator.listing import listing
 from tillroll.errors import StreamError
 
@@ -32,6 +33,9 @@ def define_decode(parser: ArgumentParser) -> None:
     add_options(parser)
     parser.add_argument("stream", metavar="STREAM", help="a file of printer commands; - for standard input")
     parser.add_argument("--output", metavar="OUT.png", help="draw the paper instead of listing the commands")
+    parser.add_argument(
+        "--strict", action="store_true", help="refuse whatever Tillroll itself would not send this model"
+    )
     add_bare(parser)
     add_json(parser)
     examples(parser, "decode -m escpos-80 job.bin", "decode -m escpos-80 job.bin --output paper.png")
@@ -41,16 +45,19 @@ def run_decode(arguments: Namespace) -> None:
     model = settings_from(arguments).model
     with open_input(arguments.stream) as file:
         stream = file.read()
+    engine = interpreter_for(model, strict=arguments.strict)
     if arguments.output:
-        paper = Paper.of(model)
         try:
-            render(model, stream, paper)
+            for _ in engine.run(stream):
+                pass
         except StreamError:
-            paper.picture().save(arguments.output, "PNG")  # what printed before the error shows where it is
+            engine.paper.picture().save(arguments.output, "PNG")  # what printed before the error shows where it is
             raise
-        save_paper(arguments, paper, len(stream))
+        save_paper(arguments, engine.paper, len(stream))
     elif arguments.json:
-        print(json.dumps([entry._asdict() for entry in listing(interpreter_for(model), stream)], indent=2))
+        print(json.dumps([entry._asdict() for entry in listing(engine, stream)], indent=2))
     else:
-        for entry in listing(interpreter_for(model), stream):
+        for entry in listing(engine, stream):
             print(entry)
+    for remark in engine.remarks:
+        warn(remark)

@@ -1,4 +1,4 @@
-"""`print`, `cut`, `drawer`, `feed` and `mark`."""
+"""`print`, `cut`, `drawer`, `buzzer`, `feed` and `mark`."""
 
 import os
 from argparse import ArgumentParser, Namespace
@@ -68,6 +68,14 @@ def define_drawer(parser: ArgumentParser) -> None:
 
 def run_drawer(arguments: Namespace) -> int:
     return _command(arguments, "Drawer")
+
+
+def define_buzzer(parser: ArgumentParser) -> None:
+    _define(parser, "buzzer -d kitchen")
+
+
+def run_buzzer(arguments: Namespace) -> int:
+    return _command(arguments, "Buzzer")
 
 
 def define_feed(parser: ArgumentParser) -> None:

@@ -109,7 +109,7 @@ def _find_printer(arguments: Namespace, before: Queue | None, old_ppd: QueuePpd,
     policy_for(uri, None, raw=False)  # to refuse wrong parameters now, and not at the first job
     model = model or (old_model if same or uri.kind == "virtual" else None)
     try:
-        found = probe(uri, model or (guess if guess and guess.dialect != "escpos" else None))
+        found = probe(uri, model or (guess if guess and guess.maker != "Generic" else None))
     except LinkError as error:
         if not (model or guess):
             raise LinkError(f"{error}; name the model with -m to set it up anyway") from None
@@ -119,7 +119,7 @@ def _find_printer(arguments: Namespace, before: Queue | None, old_ppd: QueuePpd,
         found = found._replace(uri=found.uri._replace(parameters={**old_uri.parameters, **found.uri.parameters}))
     elif same and old_uri:
         found = found._replace(uri=old_uri.having(**found.uri.parameters))
-    return found._replace(model=found.model or (guess if "Woosim" not in found.hint else None))
+    return found._replace(model=found.model or (guess if guess and found.dialect in (None, guess.dialect) else None))
 
 
 def _named(text: str) -> DeviceUri:

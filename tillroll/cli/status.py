@@ -56,6 +56,7 @@ def status_facts(model: Model, status: Status, *, sees_marks: bool = True) -> di
         "paper": sensor(s.PAPER_OUT, "out", "low" if s.PAPER_LOW in conditions else "ok"),
         "cover": sensor(s.COVER_OPEN, "open", "closed"),
         "cutter": sensor(s.CUTTER_JAM, "jammed", "ok"),
+        "drawer": None if status.drawer_open is None else "open" if status.drawer_open else "closed",
         "mark": None if not marks else "not found" if marks <= conditions else "found",
         "battery_volts": status.battery and status.battery[0],
         "battery_percent": status.battery and status.battery[1],
@@ -64,7 +65,7 @@ def status_facts(model: Model, status: Status, *, sees_marks: bool = True) -> di
 
 def run_status(arguments: Namespace) -> int:
     printer = printer_from(arguments)
-    status = printer.status() if arguments.device else queue_status(Queue(arguments.queue))
+    status = printer.status() if arguments.device else queue_status(Queue(arguments.queue), printer.model)
     facts = status_facts(printer.model, status, sees_marks=bool(arguments.device))
     words: dict[object, str] = {True: "yes", False: "no"}
     lines = [

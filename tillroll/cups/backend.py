@@ -87,7 +87,7 @@ class _Job:
         uri = parse_uri(os.environ.get("DEVICE_URI", sys.argv[0]))
         settings = _settings(call, uri)
         self._model = settings.model if settings else None
-        self._channels, self._reporter = channels, Reporter()
+        self._channels, self._reporter = channels, Reporter(with_drawer=os.environ.get("CONTENT_TYPE") == COMMANDS)
         self._input: BinaryIO = call.open()
         self._copies_left = int(call.copies) if call.path and call.copies.isdecimal() else 1
         self._counts_pages = call.path is not None

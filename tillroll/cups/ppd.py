@@ -116,6 +116,9 @@ def _lines(model: Model) -> Iterator[str]:
         yield from (f'*cupsFilter2: "{source} {STREAM_TYPE} {COSTS.get(source, 0)} {program}"' for source in types)
     if installable := list(_options(INSTALLABLE, model)):
         yield from ("*OpenGroup: InstallableOptions/Installed Options", *installable, "*CloseGroup: InstallableOptions")
+    if any(line.startswith("*OpenUI *MarkSensor") for line in installable):
+        yield "*UIConstraints: *MarkSensor False *MediaType BlackMark"
+        yield "*UIConstraints: *MediaType BlackMark *MarkSensor False"
     yield "*OpenGroup: General/General"
     yield from _sizes(model)
     grey = (

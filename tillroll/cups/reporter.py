@@ -1,6 +1,7 @@
 """Tells the scheduler what the session knows, whenever that changes."""
 
 from tillroll.cups.log import say
+from tillroll.dialects.status import DRAWER_OPEN
 from tillroll.link.courier import Courier
 from tillroll.models import status
 
@@ -12,6 +13,7 @@ REASONS = {
     status.CUTTER_JAM: "cutter-jam",
     status.HEAD_ERROR: "other-error",
     status.OFFLINE: "offline-report",
+    DRAWER_OPEN: "org.tillroll.drawer-open-report",
 }
 
 
@@ -20,7 +22,9 @@ def sentence(text: str) -> str:
 
 
 class Reporter:
-    def __init__(self) -> None:
+    def __init__(self, *, with_drawer: bool) -> None:
+        """Only a request for the status reports the drawer: many printers with none say that it is open."""
+        self._hidden = frozenset(() if with_drawer else {DRAWER_OPEN})
         self._reasons: dict[str, bool] = {}  # a reason is absent until we know, since an earlier job may have set it
         self._message = ""
         self._battery: tuple[float, int] | None = None
@@ -33,7 +37,7 @@ class Reporter:
         if courier.trouble:
             wanted[REASONS[status.OFFLINE]] = True
         elif conditions is not None or session.sending:
-            wanted |= {reason: name in (conditions or ()) for name, reason in REASONS.items()}
+            wanted |= {reason: name in (conditions or frozenset()) - self._hidden for name, reason in REASONS.items()}
         for sign, on in (("+", True), ("-", False)):
             if changed := [reason for reason in wanted if wanted[reason] is on and self._reasons.get(reason) is not on]:
                 say("STATE", sign + ",".join(changed))

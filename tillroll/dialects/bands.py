@@ -23,6 +23,7 @@ class Shape(NamedTuple):
     crop: bool = True  # the width is a parameter
     fixed_rows: int = 0
     compressed: bool = False
+    aligned: bool = False  # every gap is a whole number of fixed bands, and the odd rows go into the next band
 
 
 class Band(NamedTuple):
@@ -42,8 +43,10 @@ def plan(rows: Iterable[bytes | int], shape: Shape) -> Iterator[Band | int]:
             continue
         if white:
             white = yield from _close(run, white, shape, more=True)
-            if white:
-                yield white
+            odd = white % shape.fixed_rows if shape.aligned else 0
+            if white > odd:
+                yield white - odd
+            run += [bytes(len(row))] * odd
             white = 0
         run.append(row)
         if len(run) == (shape.fixed_rows or LOOKAHEAD_ROWS):

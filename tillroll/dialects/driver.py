@@ -39,6 +39,14 @@ class Facts(Protocol):
     @property
     def traits(self) -> frozenset[str]: ...
     @property
+    def code_pages(self) -> Mapping[int, str]: ...
+    @property
+    def buzzer(self) -> str: ...
+    @property
+    def drawer_sensor(self) -> str: ...
+    @property
+    def codes(self) -> str: ...
+    @property
     def head(self) -> "Head": ...
     def to_dots(self, length_mm: float) -> int: ...
 
@@ -64,7 +72,8 @@ class Driver:
     title = ""  # the language, in a message
     firmwares: tuple[str, ...] = ()  # the generations that differ
     double_byte_fonts: tuple[str, ...] = ("None", *DOUBLE_BYTE_CODECS)  # that may be fitted; none if it is fixed
-    feed_unit_varies = False
+    buzzers: tuple[str, ...] = ()  # the kinds that may be fitted
+    least_feed_mm = 0  # from the last ink to a cut, where the blade's distance is known
     centres_codes = False  # `justify` moves barcodes too
     column_dots = 24  # the height of a column image
 
@@ -75,8 +84,21 @@ class Driver:
 
     # Paper
 
-    def begin_page(self, darkness: int = 0) -> bytes:
-        return self.dialect.start + self.densities.get(darkness, b"")
+    def begin_page(self, darkness: int = 0, speed: str = "Default") -> bytes:
+        return self.dialect.start + self.set_units() + self.densities.get(darkness, b"") + self.speeds.get(speed, b"")
+
+    def set_units(self) -> bytes:
+        """What must have been sent since the last reset for `feed` to move the right distance."""
+        return b""
+
+    @property
+    def feed_unit_varies(self) -> bool:
+        return False
+
+    @property
+    def speeds(self) -> Mapping[str, bytes]:
+        """By Speed."""
+        return {}
 
     @property
     def densities(self) -> Mapping[int, bytes]:
@@ -91,6 +113,17 @@ class Driver:
     def cut(self, *, partial: bool) -> bytes:
         """Cut where the paper stands."""
         return self.commands["cut"](int(partial))
+
+    @property
+    def cuts_fully(self) -> bool:
+        return True
+
+    def feed_and_cut(self, dots: int, *, partial: bool) -> bytes:
+        """Cut below the last ink. `dots` is the feed that would bring it past a usual blade."""
+        return self.feed(dots) + self.cut(partial=partial)
+
+    def buzz(self) -> bytes:
+        raise NotImplementedError
 
     def feed_to_mark(self) -> bytes:
         return self.commands["feed_to_mark"]()

@@ -33,10 +33,10 @@ def column(realtime: tuple[bytes, ...]) -> Graphics:
     return Graphics("ESC *", lambda head: Shape(offset=True, fixed_rows=24), encode)
 
 
-def raster(command: Command[int, int, int, bytes], realtime: tuple[bytes, ...]) -> Graphics:
+def raster(command: Command[int, int, int, bytes], realtime: tuple[bytes, ...], *, offset: bool = True) -> Graphics:
     """`GS v 0`, which starts at the print position."""
 
     def send(band: Band) -> bytes:
         return _move_to(band) + command(0, band.width_bytes, band.rows, defuse(band.data, realtime))
 
-    return band_by_band("GS v 0", Shape(overhead_bytes=12, offset=True), send)
+    return band_by_band("GS v 0", Shape(overhead_bytes=12 if offset else 8, offset=offset), send)

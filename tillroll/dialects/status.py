@@ -12,6 +12,7 @@ HEAD_ERROR = "head-error"  # too hot, or broken
 NO_MARK = "no-mark"  # normal between marks, and on plain paper
 NO_UPPER_MARK = "no-upper-mark"
 FRONT_EMPTY = "front-empty"  # no receipt waits at the exit
+DRAWER_OPEN = "drawer-open"
 
 MESSAGES = {
     PAPER_OUT: "the printer is out of paper",
@@ -32,12 +33,13 @@ class Layout(NamedTuple):
     fixed_mask: int = 0x30
     fixed: int = 0x30
     whole: Mapping[int, Conditions] = {}  # further replies that count as a whole byte
+    inverted: int = 0  # the bits that are clear when their condition holds
 
     def decode(self, byte: int) -> Conditions | None:
         """The conditions that a byte reports, or None if it is no status byte."""
         if byte & self.fixed_mask != self.fixed:
             return self.whole.get(byte)
-        return frozenset(name for name, mask in self.bits.items() if byte & mask)
+        return frozenset(name for name, mask in self.bits.items() if (byte ^ self.inverted) & mask)
 
     def encode(self, conditions: Conditions) -> int:
-        return self.fixed | sum(mask for name, mask in self.bits.items() if name in conditions)
+        return (self.fixed | sum(mask for name, mask in self.bits.items() if name in conditions)) ^ self.inverted

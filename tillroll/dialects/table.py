@@ -71,6 +71,13 @@ class Dialect(NamedTuple):
     realtime: tuple[bytes, ...] = ()  # obeyed even inside image data
     density: Mapping[int, bytes] = {}  # by Darkness
     driver: type[Driver] = Driver
+    others: str = ""  # the module with the further commands that other programs send
+
+    def with_others(self) -> "Dialect":
+        """The table for reading a stream that is not ours."""
+        from tillroll.dialects import load
+
+        return load(self.others) if self.others else self
 
 
 def commands_in(namespace: Mapping[str, Any]) -> dict[str, Command[...]]:

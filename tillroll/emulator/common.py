@@ -136,13 +136,15 @@ class Common(Engine):
 
     def cut(self, partial: int) -> None:
         if not self.model.cutter:
-            raise CommandError(f"{self.model.name} has no cutter")
+            self.remark(f"{self.model.name} has no cutter")
+            return
         self.need_line_start()
         self.paper.cut(partial=bool(partial % 48))
 
     def pulse(self, pin: int, on_2ms: int, off_2ms: int) -> None:
         if not self.model.drawer:
-            raise CommandError(f"{self.model.name} has no drawer port")
+            self.remark(f"{self.model.name} has no drawer port")
+            return
         self.paper.pulses.append(Pulse(self.paper.row, 5 if pin % 48 else 2, on_2ms * 2))
 
     def lock_buttons(self, locked: int) -> None:

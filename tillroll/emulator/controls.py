@@ -2,6 +2,7 @@
 
 import math
 
+from tillroll.dialects.status import DRAWER_OPEN
 from tillroll.emulator.device import Device
 from tillroll.errors import OptionError
 from tillroll.models.status import COVER_OPEN, CUTTER_JAM, PAPER_LOW
@@ -10,6 +11,7 @@ HELP = """\
   paper out | paper low | paper in | paper MM   load a roll that ends now, soon, never or after MM
   cover open | cover closed
   cutter jam | cutter ok         jam at the next cut; clear the jam
+  drawer open | drawer closed
   sleep                          lose a second of data on waking
   silent on | silent off         never answer
   noise BYTES_PER_SECOND
@@ -47,6 +49,10 @@ def control(device: Device, line: str) -> None:
         case ["cutter", "jam" | "ok" as state]:
             device.behaviour.jam_next_cut = state == "jam"
             device.conditions.discard(CUTTER_JAM)
+        case ["drawer", "open"]:
+            device.conditions.add(DRAWER_OPEN)
+        case ["drawer", "closed"]:
+            device.conditions.discard(DRAWER_OPEN)
         case ["sleep"]:
             device.asleep = True
         case ["power"]:

@@ -34,6 +34,7 @@ class Behaviour:
     noise_bytes_s: float = 0
     connected: bool = True
     jam_next_cut: bool = False
+    strict: bool = False  # takes only what our encoder may send; fixed once the device is made
 
 
 class Device:
@@ -42,7 +43,7 @@ class Device:
         # With no real-time request, a printer that held its data could never say why.
         self.behaviour = behaviour or Behaviour(holds_data=bool(model.language.poll))
         self.paper = Paper.of(model)
-        self.engine = interpreter_for(model, self.paper)
+        self.engine = interpreter_for(model, self.paper, strict=self.behaviour.strict)
         self.errors: list[StreamError] = []
         self.dropped_bytes = 0
         self.asleep = False
@@ -56,7 +57,7 @@ class Device:
         self._forget()
 
     def _forget(self) -> None:
-        self._parser = Parser(self.model.language)
+        self._parser = Parser(self.engine.language)
         self._queue: deque[Item] = deque()
         self._queued_bytes = 0
         self._tail = b""

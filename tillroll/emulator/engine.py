@@ -12,6 +12,7 @@ from PIL import Image, ImageDraw
 
 from tillroll.dialects import barcodes
 from tillroll.dialects.parser import Item, Parser
+from tillroll.dialects.table import Dialect
 from tillroll.emulator.paper import Paper
 from tillroll.errors import CommandError, StreamError
 from tillroll.imaging import symbols
@@ -22,7 +23,8 @@ from tillroll.printable import printable
 from tillroll.text.cells import columns
 from tillroll.text.glyphs import draw_line, draw_run
 
-IMAGE_COMMANDS = ("column_image", "define_image", "define_compressed_image", "raster_image")
+IMAGE_COMMANDS = ("column_image", "define_image", "define_compressed_image", "raster_image", "long_graphics_function")
+MOST_REMARKS = 10
 
 
 @dataclass
@@ -70,11 +72,23 @@ class Engine:
         self.model = model
         self.paper = paper
         self.conditions: Conditions = frozenset()
+        self.strict = True  # for our own streams, which must not lean on a printer's tolerance
+        self.remarks: list[str] = []  # what a printer would have left out of someone else's stream
         self.initialize()
+
+    @property
+    def language(self) -> Dialect:
+        return self.model.language if self.strict else self.model.language.with_others()
+
+    def remark(self, text: str) -> None:
+        if self.strict:
+            raise CommandError(text)
+        if text not in self.remarks and len(self.remarks) < MOST_REMARKS:
+            self.remarks.append(text)
 
     def run(self, stream: bytes) -> Iterator[Item]:
         """Print a whole stream, yielding each item just before it runs."""
-        parser = Parser(self.model.language)
+        parser = Parser(self.language)
         parser.feed(stream)
         for item in iter(parser.next, None):
             yield item
@@ -85,13 +99,13 @@ class Engine:
     def execute(self, item: Item) -> bytes:
         """Run one item, and return what the printer sends back."""
         try:
-            if item.name in IMAGE_COMMANDS:
+            if self.strict and item.name in IMAGE_COMMANDS:
                 for pattern in self.model.language.realtime:
                     if pattern in item.raw:
                         raise CommandError(f"image data spells the real-time command {pattern.hex(' ').upper()}")
             reply: bytes | None = getattr(self, item.name)(*item.values)
         except CommandError as error:
-            command = self.model.language.commands.get(item.name)
+            command = self.language.commands.get(item.name)
             raise StreamError(item.offset, f"{command.mnemonic if command else item.name}: {error}") from None
         return reply or b""
 
@@ -119,6 +133,10 @@ class Engine:
         assert self.model.status
         return bytes([self.model.status.encode(self.conditions)])
 
+    def report(self) -> bytes:
+        """What the printer sends unasked when its conditions change."""
+        return b""
+
     # The line buffer
 
     @property
@@ -140,12 +158,13 @@ class Engine:
         strip = Image.new("1", (max(left + width, self.model.dots), height))
         for x, mask, _, at_top in line:
             strip.paste(255, (left + x, 0 if at_top else height - mask.height), mask)
-        self.paper.stamp(
-            strip.rotate(180) if self.flipped else strip, self.model.dots - strip.width if self.flipped else 0
-        )
+        self.stamp(strip.rotate(180) if self.flipped else strip, self.model.dots - strip.width if self.flipped else 0)
         if text := "".join(element.text for element in line):
             self.paper.lines.append(text)
         return height
+
+    def stamp(self, strip: Image.Image, x: int) -> None:
+        self.paper.stamp(strip, x)
 
     def need_line_start(self) -> None:
         if self.line:

@@ -30,7 +30,7 @@ def _shown(function: str, value: int | bytes) -> int | str:
 def listing(engine: Engine, stream: bytes) -> Iterator[Entry]:
     """List a stream while the engine prints it. The first broken rule raises a StreamError."""
     for item in engine.run(stream):
-        if command := engine.model.language.commands.get(item.name):
+        if command := engine.language.commands.get(item.name):
             values = {
                 field.name: _shown(item.name, value) for field, value in zip(command.fields, item.values, strict=True)
             }

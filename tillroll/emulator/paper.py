@@ -7,7 +7,6 @@ from PIL import Image, ImageDraw
 from tillroll.errors import CommandError
 from tillroll.models import DOTS_PER_MM, Model
 
-BLADE_MM = 12  # from the head; no manual gives it, so this is a common figure
 MARGIN_DOTS = 4 * DOTS_PER_MM
 MAX_DOTS = 200_000 * DOTS_PER_MM  # longer than any roll
 WHITE, BLACK, CUT, MARK, DRAWER = range(5)
@@ -26,20 +25,23 @@ class Pulse(NamedTuple):
 
 
 class Paper:
-    def __init__(self, dots: int, mark_pitch_dots: int = 0, dots_per_mm: float = DOTS_PER_MM) -> None:
+    def __init__(
+        self, dots: int, mark_pitch_dots: int = 0, dots_per_mm: float = DOTS_PER_MM, blade_mm: float = 12
+    ) -> None:
         self.dots, self.dots_per_mm = dots, dots_per_mm
-        self.blade_dots = round(BLADE_MM * dots_per_mm)
+        self.blade_dots = round(blade_mm * dots_per_mm)
         self.mark_pitch_dots = mark_pitch_dots  # 0 puts a mark wherever one is sought
         self.row = 0  # under the head
         self.cuts: list[Cut] = []
         self.marks: list[int] = []
         self.pulses: list[Pulse] = []
+        self.beeps = 0
         self.lines: list[str] = []  # what was printed in the printer's own font
         self._ink = bytearray()
 
     @classmethod
     def of(cls, model: Model, mark_pitch_dots: int = 0) -> "Paper":
-        return cls(model.dots, mark_pitch_dots, model.dots_per_mm)
+        return cls(model.dots, mark_pitch_dots, model.dots_per_mm, model.blade_mm)
 
     @property
     def dpi(self) -> tuple[float, float]:

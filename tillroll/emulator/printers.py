@@ -1,7 +1,8 @@
 """Picks the interpreter for a model."""
 
 from tillroll.emulator.engine import Engine
-from tillroll.emulator.escpos import EscPos
+from tillroll.emulator.escpos.others import AnyEscPos
+from tillroll.emulator.escpos.printer import EscPos
 from tillroll.emulator.mobile import Star
 from tillroll.emulator.paper import Paper
 from tillroll.emulator.weihuang import Weihuang
@@ -18,13 +19,20 @@ _ENGINES: dict[str, type[Engine]] = {
 }
 
 
-def interpreter_for(model: Model, paper: Paper | None = None) -> Engine:
-    return _ENGINES[model.dialect](model, paper or Paper.of(model))
+_TOLERANT: dict[type[Engine], type[Engine]] = {EscPos: AnyEscPos}
 
 
-def render(model: Model, stream: bytes, paper: Paper | None = None) -> Paper:
+def interpreter_for(model: Model, paper: Paper | None = None, *, strict: bool = True) -> Engine:
+    """Without `strict` it takes other people's streams, as a real printer would."""
+    kind = _ENGINES[model.dialect]
+    engine = (kind if strict else _TOLERANT.get(kind, kind))(model, paper or Paper.of(model))
+    engine.strict = strict
+    return engine
+
+
+def render(model: Model, stream: bytes, paper: Paper | None = None, *, strict: bool = True) -> Paper:
     """The paper that a whole stream prints. The first broken rule raises a StreamError."""
-    engine = interpreter_for(model, paper)
+    engine = interpreter_for(model, paper, strict=strict)
     for _ in engine.run(stream):
         pass
     return engine.paper

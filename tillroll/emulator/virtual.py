@@ -32,5 +32,7 @@ class VirtualTransport(Transport):
         self._device.end_of_stream()
         for error in self._device.errors[:10]:
             self._warn(f"the virtual printer objects at {error}")
+        for remark in self._device.engine.remarks:
+            self._warn(f"the virtual printer left something out: {remark}")
         if self._device.paper.used:
             save_in_folder(self._device.take_paper(), self._folder)

@@ -2,7 +2,7 @@
 
 from tillroll.errors import DocumentError, OptionError
 from tillroll.job import writer
-from tillroll.job.settings import Settings
+from tillroll.job.settings import Settings, no_buzzer
 from tillroll.models import Model
 
 COMMAND_HEADER = "#CUPS-COMMAND"
@@ -12,7 +12,7 @@ MAX_FEED_MM = 2000
 def cut(settings: Settings) -> bytes:
     if not settings.model.cutter:
         raise OptionError(f"{settings.model.name} has no cutter{_installable(settings.model, 'cut', 'Cutter')}")
-    return feed(settings) + writer.cut(settings)
+    return settings.model.driver.set_units() + writer.feed_out(settings, settings.feed_dots, cut=True)
 
 
 def drawer(settings: Settings) -> bytes:
@@ -23,22 +23,33 @@ def drawer(settings: Settings) -> bytes:
     return writer.drawer_pulse(settings)
 
 
+def buzzer(settings: Settings) -> bytes:
+    if settings.model.buzzer == "None":
+        raise OptionError(no_buzzer(settings.model))
+    return settings.model.driver.buzz()
+
+
 def feed(settings: Settings, length_mm: float | None = None) -> bytes:
     length_mm = int(settings.chosen["Feed"]) if length_mm is None else length_mm
     if not 0 <= length_mm <= MAX_FEED_MM:
         raise OptionError(f"a feed of {length_mm:g} mm is not valid; use 0 to {MAX_FEED_MM}")
-    return settings.model.feed(settings.model.to_dots(length_mm))
+    return settings.model.driver.set_units() + settings.model.feed(settings.model.to_dots(length_mm))
 
 
 def mark(settings: Settings) -> bytes:
-    if not settings.model.feeds_to_mark:
-        raise OptionError(f"{settings.model.name} cannot feed to a black mark")
-    return settings.model.driver.feed_to_mark()
+    model = settings.model
+    if not model.feeds_to_mark:
+        raise OptionError(
+            f"{model.name} cannot feed to a black mark{_installable(model, 'feed_to_mark', 'MarkSensor')}"
+        )
+    return model.driver.feed_to_mark()
 
 
 def mark_offset(settings: Settings, offset_mm: float) -> bytes:
     """Sets how far past a mark the paper stops. The printer keeps it, so no filter sends it."""
     mark(settings)
+    if not settings.model.can("mark_offset"):
+        raise OptionError(f"{settings.model.name} has no command for the offset; use its maker's set-up program")
     if not 0 <= offset_mm <= MAX_FEED_MM:
         raise OptionError(f"an offset of {offset_mm:g} mm is not valid; use 0 to {MAX_FEED_MM}")
     return settings.model.language.commands["mark_offset"](settings.model.to_dots(offset_mm))
@@ -51,7 +62,7 @@ def _installable(model: Model, function: str, option: str) -> str:
 def commands_for(model: Model) -> list[str]:
     """The lines that a command file may hold for this model."""
     offered = {"ReportStatus": model.status, "ReportLevels": model.status, "Cut": model.can("cut")}
-    offered |= {"Drawer": model.can("pulse"), "Mark": model.feeds_to_mark}
+    offered |= {"Drawer": model.can("pulse"), "Buzzer": bool(model.driver.buzzers), "Mark": model.can("feed_to_mark")}
     return ["PrintSelfTestPage", "Feed", *(name for name, can in offered.items() if can)]
 
 
@@ -76,6 +87,8 @@ def _command(line: str, settings: Settings) -> bytes:
             return cut(settings)
         case ["drawer"]:
             return drawer(settings)
+        case ["buzzer"]:
+            return buzzer(settings)
         case ["mark"]:
             return mark(settings)
         case ["feed"]:

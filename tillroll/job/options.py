@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from tillroll.dialects.status import DRAWER_OPEN
 from tillroll.errors import OptionError
 from tillroll.models import Model
-from tillroll.models.record import INFERRED, PAPER_MM
+from tillroll.models.record import PAPER_MM
 
 Choices = dict[str, str]
 """The label of each keyword."""
@@ -53,6 +54,19 @@ def _pulses(model: Model) -> bool:
     return model.can("pulse")
 
 
+def _may_have_mark_sensor(model: Model) -> bool:
+    return model.can("feed_to_mark") and model.is_unsure("mark")
+
+
+def _media_types(model: Model) -> Iterable[str]:
+    marks = model.feeds_to_mark or _may_have_mark_sensor(model)
+    return ("Continuous", "BlackMark", "Fixed") if marks else ("Continuous", "Fixed")
+
+
+def _senses_drawer(model: Model) -> bool:
+    return any(DRAWER_OPEN in layout.bits for layout in model.poll_layouts)
+
+
 FITTED = {"False": "Not installed", "True": "Installed"}
 DOUBLE_BYTE = {
     "None": "None",
@@ -67,6 +81,7 @@ GRAPHICS = {
     "Raw": "Uncompressed (ESC X 4)",
     "PageMode": "Page mode",
     "Raster": "Raster (GS v 0)",
+    "Buffered": "Buffered (GS 8 L)",
     "Bitmap": "Bitmap (DC2 *)",
     "RowsMSB": "Rows, high bit first (DC2 V)",
     "RowsLSB": "Rows, low bit first (DC2 v)",
@@ -78,9 +93,9 @@ INSTALLABLE = (
     Option(
         "HeadWidth",
         "Head Width",
-        "Dots across the head, where the catalogue's figure is inferred.",
+        "Dots across the head, where no manual says.",
         _same(*PAPER_MM, unit=" dots"),
-        lambda model: model.basis("dots") == INFERRED,
+        lambda model: model.is_unsure("dots"),
         fact="dots",
     ),
     Option(
@@ -88,7 +103,7 @@ INSTALLABLE = (
         "Cutter",
         "Whether a cutter is fitted, where no manual says.",
         FITTED,
-        lambda model: _cuts(model) and model.basis("cutter") == INFERRED,
+        lambda model: _cuts(model) and model.is_unsure("cutter"),
         fact="cutter",
     ),
     Option(
@@ -96,13 +111,42 @@ INSTALLABLE = (
         "Cash Drawer Port",
         "Whether the printer can open a drawer, where no manual says.",
         FITTED,
-        lambda model: _pulses(model) and model.basis("drawer") == INFERRED,
+        lambda model: _pulses(model) and model.is_unsure("drawer"),
         fact="drawer",
+    ),
+    Option(
+        "DrawerSensor",
+        "Open Drawer Signal",
+        "The level of the drawer's switch while it is open. Change it if `status` has the drawer the wrong way round.",
+        _same("Low", "High"),
+        _senses_drawer,
+        fact="drawer_sensor",
+    ),
+    Option(
+        "MarkSensor",
+        "Black-Mark Sensor",
+        "Whether the printer can find a black mark, where no manual says.",
+        FITTED,
+        _may_have_mark_sensor,
+        fact="mark",
+    ),
+    Option(
+        "BuzzerType",
+        "Buzzer Type",
+        "Beep is the `ESC B` of most clones. Epson's internal buzzer is wired to the second drawer's pin.",
+        {
+            "None": "Not installed",
+            "Beep": "Built in (ESC B)",
+            "Internal": "Epson internal",
+            "External": "Epson external",
+        },
+        lambda model: bool(model.driver.buzzers),
+        fact="buzzer",
     ),
     Option(
         "MotorSteps",
         "Feed Unit",
-        "Use 2 on an ESC/POS printer whose white gaps come out half as tall as they should.",
+        "2 where `ESC J` moves half a dot. Only a virtual queue and the last rows of Graphics=Column need it.",
         {"1": "One dot", "2": "Half a dot"},
         lambda model: model.driver.feed_unit_varies,
         fact="feed_steps",
@@ -110,8 +154,8 @@ INSTALLABLE = (
     Option(
         "Firmware",
         "Firmware",
-        "Woosim's generation, which decides the code pages. Unknown uses those that all share.",
-        {"Unknown": "Unknown", "ARM": "M16C or ARM", "RX": "RX"},
+        "Woosim's generation, which decides the code pages, the feed unit and the room for a logo.",
+        {"Unknown": "Unknown", "M37702": "M37702, in early PORTI models", "M16C": "M16C", "ARM": "ARM", "RX": "RX"},
         lambda model: bool(model.driver.firmwares),
         fact="firmware",
     ),
@@ -132,7 +176,7 @@ PER_JOB = (
         "Media Type",
         "BlackMark feeds to the mark after each page. Fixed makes every page exactly its length.",
         {"Continuous": "Continuous roll", "BlackMark": "Black-mark labels", "Fixed": "Fixed length"},
-        narrow=lambda model: ("Continuous", "BlackMark", "Fixed") if model.feeds_to_mark else ("Continuous", "Fixed"),
+        narrow=_media_types,
     ),
     Option(
         "CutMedia",
@@ -141,7 +185,13 @@ PER_JOB = (
         {"EndOfJob": "After the job", "EndOfPage": "After each page", "None": "Never"},
         _cuts,
     ),
-    Option("CutType", "Cut Type", "A partial cut leaves the receipt hanging.", _same("Partial", "Full"), _cuts),
+    Option(
+        "CutType",
+        "Cut Type",
+        "A partial cut leaves the receipt hanging.",
+        _same("Partial", "Full"),
+        lambda model: _cuts(model) and model.driver.cuts_fully,
+    ),
     Option(
         "Drawer",
         "Open Drawer",
@@ -158,6 +208,13 @@ PER_JOB = (
         _pulses,
         default="100",
         numbers=range(2, 511),
+    ),
+    Option(
+        "Buzzer",
+        "Sound Buzzer",
+        "Sounds the buzzer, once a job.",
+        {"None": "Never", "Before": "Before printing", "After": "After printing"},
+        lambda model: bool(model.driver.buzzers),
     ),
     Option(
         "Fit",
@@ -192,6 +249,13 @@ PER_JOB = (
         default="0",
     ),
     Option(
+        "Speed",
+        "Speed",
+        "The motor's speed. Slower print is darker and sharper.",
+        {"Default": "Printer's setting", **_same("Slowest", "Slow", "Medium", "Fast")},
+        lambda model: bool(model.driver.speeds),
+    ),
+    Option(
         "Feed",
         "Feed After Printing",
         "Millimetres after the last ink, to clear the blade or tear bar.",
@@ -212,6 +276,12 @@ PER_JOB = (
         "Plain Text",
         "Auto uses the printer's font and draws the lines that it cannot show. Native draws none; Rendered, all.",
         {"Auto": "Automatic", "Native": "Printer font", "Rendered": "System font"},
+    ),
+    Option(
+        "Codes",
+        "Receipt Barcodes",
+        "Who draws a `Receipt`'s barcodes. Auto leaves them to the printer where every unit of the model can.",
+        {"Auto": "Automatic", "Native": "Printer", "Drawn": "Tillroll"},
     ),
     Option(
         "OnFault",

@@ -17,7 +17,7 @@ def ignore(message: str) -> None:
 
 
 class Settings(NamedTuple):
-    model: Model  # with the installable options and Graphics applied
+    model: Model  # with the installable options, Graphics and Codes applied
     chosen: Mapping[str, str]  # a keyword for each option in PER_JOB
     standard: Standard
     warn: Warn
@@ -30,10 +30,15 @@ class Settings(NamedTuple):
     def cuts(self) -> bool:
         return self.model.cutter and self.chosen["CutMedia"] != "None"
 
+    @property
+    def feed_dots(self) -> int:
+        return self.model.to_dots(int(self.chosen["Feed"]))
+
     def choosing(self, **chosen: str) -> "Settings":
-        graphics = chosen.get("Graphics", "Auto")
-        model = self.model if graphics == "Auto" else self.model._replace(graphics=graphics)
-        return self._replace(model=model, chosen={**self.chosen, **chosen})
+        facts: dict[str, Any] = {
+            name.lower(): chosen[name] for name in ("Graphics", "Codes") if chosen.get(name, "Auto") != "Auto"
+        }
+        return self._replace(model=self.model._replace(**facts), chosen={**self.chosen, **chosen})
 
     @property
     def layout(self) -> Layout:
@@ -80,7 +85,18 @@ def resolve(model: Model, options: Mapping[str, object] | None = None, warn: War
         hint = "; set CashDrawer=True if it has" if model.can("pulse") else ""
         warn(f"the drawer stays shut, because {model.name} is not known to have a drawer port{hint}")
         chosen["Drawer"] = "None"
+    if model.buzzer == "None" and chosen["Buzzer"] != "None":
+        warn(no_buzzer(model))
+        chosen["Buzzer"] = "None"
+    if not model.driver.speeds and chosen["Speed"] != "Default":
+        warn(f"{model.name} has no command for its speed, so Speed is ignored")
+    if chosen["MediaType"] == "BlackMark" and not model.mark:
+        raise OptionError(f"MediaType=BlackMark needs a mark sensor; set MarkSensor=True if {model.name} has one")
     return Settings(model, {}, read_standard(given, model.paper_mm), warn).choosing(**chosen)
+
+
+def no_buzzer(model: Model) -> str:
+    return f"{model.name} is not known to have a buzzer" + "; set BuzzerType if it has" * bool(model.driver.buzzers)
 
 
 def _install(model: Model, given: Mapping[str, str], warn: Warn) -> Model:

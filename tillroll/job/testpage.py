@@ -70,7 +70,7 @@ def self_test_stream(settings: Settings) -> bytes:
         f"CashDrawer: {model.drawer}",
     )
     page = Page([rows], len(rows) * 8 // model.dots)
-    return b"".join(Writer(settings.choosing(Drawer="None")).job([encode_page(page, settings)]))
+    return b"".join(Writer(settings.choosing(Drawer="None", Buzzer="None")).job([encode_page(page, settings)]))
 
 
 def graphics_strip_stream(settings: Settings, mode: str) -> bytes:

@@ -17,18 +17,31 @@ def drawer_pulse(settings: Settings) -> bytes:
     return settings.model.driver.pulse(int(settings.chosen["PulsePin"]), int(settings.chosen["PulseLength"]))
 
 
-def cut(settings: Settings) -> bytes:
-    return settings.model.driver.cut(partial=settings.chosen["CutType"] == "Partial")
+def _is_partial(settings: Settings) -> bool:
+    return settings.chosen["CutType"] == "Partial"
+
+
+def feed_out(settings: Settings, feed_dots: int, *, cut: bool) -> bytes:
+    """Brings the last ink past the blade or the tear bar."""
+    driver = settings.model.driver
+    return driver.feed_and_cut(feed_dots, partial=_is_partial(settings)) if cut else driver.feed(feed_dots)
+
+
+def _cut_here(settings: Settings) -> bytes:
+    return settings.model.driver.cut(partial=_is_partial(settings)) if settings.cuts else b""
+
+
+def _signals(settings: Settings, when: str) -> bytes:
+    pulse = drawer_pulse(settings) if settings.chosen["Drawer"] == when else b""
+    return pulse + (settings.model.driver.buzz() if settings.chosen["Buzzer"] == when else b"")
 
 
 def tear_off(settings: Settings) -> bytes:
     """Ends a page that was interrupted, so that the next one starts on paper of its own."""
-    model = settings.model
+    driver = settings.model.driver
     if settings.chosen["MediaType"] == "BlackMark":
-        advance = model.driver.feed_to_mark()
-    else:
-        advance = model.feed(model.to_dots(int(settings.chosen["Feed"])))
-    return advance + (cut(settings) if settings.cuts else b"")
+        return driver.feed_to_mark() + _cut_here(settings)
+    return driver.set_units() + feed_out(settings, settings.feed_dots, cut=settings.cuts)
 
 
 class _Shelf:
@@ -60,8 +73,7 @@ class Writer:
 
     def job(self, bodies: Iterable[Body]) -> Iterator[bytes]:
         """The whole stream, in pieces that each leave the printer in standard mode."""
-        drawer = self.settings.chosen["Drawer"]
-        early = drawer_pulse(self.settings) if drawer == "Before" else b""
+        early = _signals(self.settings, "Before")
         for copy in self._copies(bodies):
             for body in copy:
                 for piece in self._page(body):
@@ -69,7 +81,7 @@ class Writer:
                     early = b""
             if ending := self._feed_out():
                 yield ending
-        if late := (drawer_pulse(self.settings) if drawer == "After" else early):
+        if late := early + _signals(self.settings, "After"):
             yield late
 
     def abandon(self) -> bytes:
@@ -102,7 +114,7 @@ class Writer:
         if not isinstance(first, bytes) and not settings.on_labels:
             return
         check_page_count(self.pages + 1)
-        lead = self._join() + model.driver.begin_page(int(settings.chosen["Darkness"]))
+        lead = self._join() + model.driver.begin_page(int(settings.chosen["Darkness"]), settings.chosen["Speed"])
         white_dots = 0.0
         for piece in chain([first], pieces):
             if isinstance(piece, bytes):
@@ -139,12 +151,11 @@ class Writer:
         if not self._open:
             return b""
         self._open = False
-        media = self.settings.chosen["MediaType"]
-        feed_dots = self.settings.model.to_dots(int(self.settings.chosen["Feed"]))
-        if media == "Continuous":
-            feed_dots = max(feed_dots, round(self._white_dots) if self.settings.chosen["Trim"] == "None" else 0)
-        elif media == "Fixed" and self.settings.cuts:
-            feed_dots -= self._fed_white_dots  # only so far that the blade misses the ink
-        else:
-            feed_dots = 0
-        return self.settings.model.feed(feed_dots) + (cut(self.settings) if self.settings.cuts else b"")
+        settings, model = self.settings, self.settings.model
+        if not settings.on_labels:
+            white_dots = round(self._white_dots) if settings.chosen["Trim"] == "None" else 0
+            return feed_out(settings, max(settings.feed_dots, white_dots), cut=settings.cuts)
+        if settings.chosen["MediaType"] == "Fixed" and settings.cuts:  # only so far that the blade misses the ink
+            clear_dots = max(settings.feed_dots, model.to_dots(model.driver.least_feed_mm))
+            return model.feed(clear_dots - self._fed_white_dots) + _cut_here(settings)
+        return _cut_here(settings)

@@ -11,14 +11,11 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from tillroll.errors import MissingToolError, OptionError
+from tillroll.errors import MissingToolError
 from tillroll.link import usb
 from tillroll.link.uri import DeviceUri
-from tillroll.models import Model, find
-
-WOOSIM_VENDOR, STAR_SM_ADDRESS = 0x2A92, "0519:0043"
-SAYS_POS = r"ESC/?POS|\bPOS\b|POS-?\d"
-LOOKS_THERMAL = re.compile(SAYS_POS + r"|receipt|thermal|woosim|star micronics|\bSM-[ST]\d", re.IGNORECASE)
+from tillroll.models import Model
+from tillroll.models.recognition import LOOKS_THERMAL, guess_model, usb_maker
 
 
 class Found(NamedTuple):
@@ -29,19 +26,10 @@ class Found(NamedTuple):
     likely: bool = False  # to be a printer of ours
 
 
-def guess_model(device_id: str, *names: str) -> Model | None:
-    fields = {key.strip().upper(): value for key, _, value in (part.partition(":") for part in device_id.split(";"))}
-    for name in (fields.get("MDL") or fields.get("MODEL", ""), *names):
-        if any(char.isdigit() for char in name):  # PORTI-S and its kin would match stray letters
-            with contextlib.suppress(OptionError):
-                return find(name)
-    if re.search(SAYS_POS, " ".join((device_id, *names)), re.IGNORECASE) and "woosim" not in device_id.lower():
-        return find("escpos-58" if "58" in " ".join((fields.get("MDL", ""), *names)) else "escpos-80")
-    return None
-
-
 def usb_printers() -> Iterator[Found]:
-    ports = [port for port in usb.ports() if port.interface.bInterfaceClass == usb.PRINTER_CLASS or _ours(port)]
+    ports = [
+        port for port in usb.ports() if port.interface.bInterfaceClass == usb.PRINTER_CLASS or usb_maker(port.address)
+    ]
     twins = Counter((port.address, port.text("serial")) for port in ports)
     kinds = Counter(port.address for port in ports)
     for port in ports:
@@ -50,18 +38,9 @@ def usb_printers() -> Iterator[Found]:
         if twins[port.address, serial] > 1 or (not serial and kinds[port.address] > 1):
             uri = uri.having(port=port.socket)
         name = f"{port.text('manufacturer')} {port.text('product')}".strip() or port.address
-        model = guess_model(device_id, port.text("product"))
-        if port.device.idVendor == WOOSIM_VENDOR and model and model.dialect != "woosim":
-            model = None  # whatever its ID claims, generic ESC/POS images print as garbage on it
-        if port.address == STAR_SM_ADDRESS and not (model and model.dialect == "star"):
-            model = find("star-sm-s210i")
-        yield Found(
-            uri, f"{name} (USB)", model, device_id, _ours(port) or bool(LOOKS_THERMAL.search(f"{device_id} {name}"))
-        )
-
-
-def _ours(port: usb.Port) -> bool:
-    return port.device.idVendor == WOOSIM_VENDOR or port.address == STAR_SM_ADDRESS
+        model = guess_model(device_id, port.text("product"), usb_address=port.address)
+        likely = bool(model or usb_maker(port.address) or LOOKS_THERMAL.search(f"{device_id} {name}"))
+        yield Found(uri, f"{name} (USB)", model, device_id, likely)
 
 
 def stable_path(path: str, folder: str = "/dev/serial/by-id") -> str:
@@ -79,7 +58,7 @@ def serial_ports() -> Iterator[Found]:
     for port in sorted(comports()):
         name = port.description if port.description != "n/a" else port.name
         uri = DeviceUri("serial", stable_path(port.device).lstrip("/"), {"baud": "9600"})
-        yield Found(uri, f"{name} (serial port)", likely=port.vid == WOOSIM_VENDOR)
+        yield Found(uri, f"{name} (serial port)", likely=bool(usb_maker(f"{port.vid or 0:04x}:{port.pid or 0:04x}")))
 
 
 def bluetooth_printers() -> Iterator[Found]:

@@ -59,11 +59,12 @@ class Script:
         self.ends_in_a_command = False
         self.total_bytes = 0
         self.waiting_bytes = 0
-        self._parser = Parser(dialect) if dialect else None
+        self._parser = Parser(dialect.with_others() if raw else dialect) if dialect else None
         self._part: str | None = None
         self._previous = ""
         self._pages_to_skip, self._pulses_to_skip = done
-        self._one_pulse, self._pulses_seen = one_pulse, 0
+        self._one_pulse = one_pulse
+        self._pulses_seen: list[bytes] = []  # an internal buzzer's is another than the drawer's
 
     def feed(self, data: bytes) -> None:
         self.total_bytes += len(data)
@@ -109,8 +110,10 @@ class Script:
         shut = joined or "opaque" in (name, self._previous) or self._previous in ("enter_smart_card", "smart_card_data")
         self._previous = name
         if name == "pulse":
-            self._pulses_seen += 1
-            if self._pulses_seen <= self._pulses_to_skip or (self._one_pulse and self._pulses_seen > 1):
+            if self._one_pulse and data in self._pulses_seen:
+                return
+            self._pulses_seen.append(data)
+            if len(self._pulses_seen) <= self._pulses_to_skip:
                 return
         if opens == PAGE:
             self._pages_to_skip -= 1

@@ -9,9 +9,9 @@ from tillroll.dialects.status import Layout
 from tillroll.dialects.table import Dialect, Graphics, Head
 
 DOTS_PER_MM = 8  # on a head that its maker calls 203 dpi
-DOCUMENTED, VENDOR, INFERRED = "documented", "vendor software", "inferred"
+DOCUMENTED, VENDOR, COMMUNITY, INFERRED = "documented", "vendor software", "community", "inferred"
 FACTS = ("dialect", "dots", "graphics", "status", "cutter", "drawer", "mark")
-PAPER_MM = {192: 30, 384: 58, 576: 80, 768: 112, 832: 112}
+PAPER_MM = {192: 30, 384: 58, 512: 80, 576: 80, 768: 112, 832: 112}
 
 
 class Model(NamedTuple):
@@ -29,16 +29,24 @@ class Model(NamedTuple):
     firmware: str = "Unknown"  # Woosim's generations differ in their code pages
     font_rows: int = 24
     double_byte: str = "None"  # the CJK font that is installed
-    feed_steps: int = 1  # units of ESC J in one dot
+    feed_steps: int = 1  # units of ESC J in one dot, after a reset
     maker: str = "Generic"
     dpi: int = 203
     table: str = "DIALECT"  # which of its dialect's tables of commands
     traits: frozenset[str] = frozenset()  # in which it differs from its kin; its dialect names them
+    code_pages: Mapping[int, str] = {}  # by number, where the makers who share a dialect differ
+    blade_mm: float = 12  # from the head; a common figure, where the maker gives none
+    buzzer: str = "None"  # one of its driver's `buzzers`
+    drawer_sensor: str = "Low"  # the level of the drawer's switch while it is open
+    ieee_id: str = ""  # its real IEEE 1284 ID, where that is known
+    usb_ids: tuple[str, ...] = ()  # that no other model uses
+    aliases: tuple[str, ...] = ()
+    codes: str = "Auto"  # who draws barcodes, as the option Codes says
 
     @property
     def device_id(self) -> str:
-        """An IEEE 1284 ID of our own making, by which a dialog matches a found printer with its PPD."""
-        return f"MFG:{self.maker};MDL:{self.label};"
+        """The IEEE 1284 ID by which a dialog matches a found printer with its PPD."""
+        return self.ieee_id or f"MFG:{self.maker};MDL:{self.label};"
 
     @property
     def language(self) -> Dialect:
@@ -82,6 +90,10 @@ class Model(NamedTuple):
 
     def basis(self, fact: str) -> str:
         return self.evidence.get(fact, DOCUMENTED)
+
+    def is_unsure(self, fact: str) -> bool:
+        """Whether the maker has not vouched for the fact, so that the owner may correct it."""
+        return self.basis(fact) in (COMMUNITY, INFERRED)
 
     def can(self, function: str) -> bool:
         """Whether the dialect has the command."""

@@ -1,12 +1,8 @@
-"""The part of Epson's public ESC/POS that generic receipt printers share."""
+"""The ESC/POS commands that Tillroll sends. Epson defines the language, and each other maker takes a part of it."""
 
-from collections.abc import Mapping
-
-from tillroll.dialects import barcodes, codepages, common, graphics, sizes
-from tillroll.dialects.driver import Bars, Driver
+from tillroll.dialects import barcodes, common, sizes
 from tillroll.dialects.fields import Byte, Counted, Sized, Word, digit_or_ascii, span
-from tillroll.dialects.status import COVER_OPEN, CUTTER_JAM, HEAD_ERROR, OFFLINE, PAPER_LOW, PAPER_OUT, Layout
-from tillroll.dialects.table import Command, Dialect, commands_in
+from tillroll.dialects.table import Command
 from tillroll.errors import CommandError
 
 initialize = common.initialize
@@ -81,6 +77,18 @@ feed_and_cut: Command[int] = Command("GS V A", "1D 56 41", Byte("dots"))
 feed_and_partial_cut: Command[int] = Command("GS V B", "1D 56 42", Byte("dots"))
 realtime_status: Command[int] = Command("DLE EOT", "10 04", Byte("kind", span(1, 4)))
 status: Command[int] = Command("GS r", "1D 72", Byte("kind", (1, 2, 49, 50)))
+identity: Command[int] = Command("GS I", "1D 49", Byte("kind"))
+
+# Not every maker has these.
+motion_units: Command[int, int] = Command("GS P", "1D 50", Byte("across_per_inch"), Byte("down_per_inch"))
+graphics_function: Command[bytes] = Command("GS ( L", "1D 28 4C", Counted("data", span(2, 65535)))
+long_graphics_function: Command[bytes] = Command("GS 8 L", "1D 38 4C", Counted("data", span(2, 1 << 24), size=4))
+control_function: Command[bytes] = Command("GS ( K", "1D 28 4B", Counted("data", span(2, 2)))
+response_function: Command[bytes] = Command("GS ( H", "1D 28 48", Counted("data", span(2, 6)))
+label_function: Command[bytes] = Command("FS ( L", "1C 28 4C", Counted("data", span(2, 65535)))
+feed_to_mark: Command[[]] = Command("GS FF", "1D 0C")
+buzzer_function: Command[bytes] = Command("ESC ( A", "1B 28 41", Counted("data", span(2, 65535)))
+beep: Command[int, int] = Command("ESC B", "1B 42", Byte("times", span(1, 9)), Byte("length", span(1, 9)))
 
 
 def qr_code(data: bytes, module_dots: int, level: str) -> bytes:
@@ -92,61 +100,3 @@ def qr_code(data: bytes, module_dots: int, level: str) -> bytes:
         raise CommandError(f"level is {level!r}; it must be L, M, Q or H")
     steps = (b"A2\0", b"C%c" % module_dots, b"E%d" % "LMQH".index(level), b"P0" + data, b"Q0")
     return b"".join(symbol_function(bytes([QR]) + step) for step in steps)
-
-
-REALTIME_LAYOUTS = tuple(
-    Layout(f"DLE EOT {kind}", bits, fixed_mask=0x93, fixed=0x12)
-    for kind, bits in enumerate(
-        (
-            {OFFLINE: 0x08},
-            {COVER_OPEN: 0x04, PAPER_OUT: 0x20},
-            {CUTTER_JAM: 0x08, HEAD_ERROR: 0x60},
-            {PAPER_LOW: 0x0C, PAPER_OUT: 0x60},
-        ),
-        1,
-    )
-)
-
-
-class _Driver(Driver):
-    title = "ESC/POS"
-    feed_unit_varies = centres_codes = True
-
-    @property
-    def code_pages(self) -> Mapping[int, str]:
-        return codepages.OLD_EPSON
-
-    def likely_codec(self, page: int) -> str | None:
-        return self.code_pages.get(page) or codepages.EPSON.get(page)
-
-    def select_page(self, page: int, before: int | None) -> bytes:
-        out = international_set(0) if before is None else b""
-        if page == codepages.DOUBLE_BYTE_PAGE:
-            return out + (kanji_code(1) if self.model.double_byte == "ShiftJIS" else b"") + double_byte_on()
-        return out + (double_byte_off() if before in (None, codepages.DOUBLE_BYTE_PAGE) else b"") + code_page(page)
-
-    def barcode(self, bars: Bars) -> bytes | None:
-        if bars.kind == "code128":
-            if not barcodes.fits_unpacked(bars, self.model.dots):
-                return None
-            bars = bars._replace(data=b"{B" + bars.data.replace(b"{", b"{{"))
-        return barcodes.set_up_and_print(self.commands, bars, below=2)
-
-    def qr_code(self, data: bytes, module_dots: int, level: str) -> bytes | None:
-        return qr_code(data, module_dots, level)
-
-    @property
-    def poll_layouts(self) -> tuple[Layout, ...]:
-        return REALTIME_LAYOUTS
-
-
-DIALECT = Dialect(
-    "escpos",
-    commands_in(globals()),
-    {"Raster": graphics.raster(raster_image, REALTIME), "Column": graphics.column(REALTIME)},
-    start=initialize(),
-    poll=b"".join(realtime_status(kind) for kind in span(1, 4)),
-    barrier=status(1),
-    realtime=REALTIME,
-    driver=_Driver,
-)

@@ -1,0 +1,172 @@
+"""Chooses ESC/POS commands by a model's traits. A model with none gets only what is safe on every maker's printer."""
+
+import re
+from collections.abc import Mapping
+
+from tillroll.dialects import barcodes, codepages
+from tillroll.dialects.driver import Bars, Driver, Question
+from tillroll.dialects.escpos import commands as c
+from tillroll.dialects.escpos import images, traits
+from tillroll.dialects.font import Font
+from tillroll.dialects.status import (
+    COVER_OPEN,
+    CUTTER_JAM,
+    DRAWER_OPEN,
+    HEAD_ERROR,
+    OFFLINE,
+    PAPER_LOW,
+    PAPER_OUT,
+    Layout,
+)
+from tillroll.dialects.table import Graphics
+
+DEFAULT_LINE_DOTS = 30  # what ESC 2 selects, in any unit
+USUAL_BLADE_MM = 12  # from the head: what a Feed allows for
+LEAST_MARGIN_MM = 1  # between the last ink and the cut
+DENSITY_STEPS = 2  # of 5%, in one step of Darkness
+SPEEDS = {"Slowest": 1, "Slow": 3, "Medium": 6, "Fast": 9}
+MODEL_NAME = 67  # a kind of GS I
+
+_REALTIME_BITS = (
+    {OFFLINE: 0x08, DRAWER_OPEN: 0x04},
+    {COVER_OPEN: 0x04, PAPER_OUT: 0x20},
+    {CUTTER_JAM: 0x08, HEAD_ERROR: 0x60},
+    {PAPER_LOW: 0x0C, PAPER_OUT: 0x60},
+)
+_LAYOUTS = tuple(Layout(f"DLE EOT {kind}", bits, 0x93, 0x12) for kind, bits in enumerate(_REALTIME_BITS, 1))
+
+
+def _name(reply: bytes) -> str | None:
+    match = re.search(rb"_([ -~]+)\0", reply)
+    return match[1].decode().strip() if match else None
+
+
+class EscPosDriver(Driver):
+    title = "ESC/POS"
+    centres_codes = True
+    buzzers = ("None", "Beep", "Internal", "External")
+    least_feed_mm = 15 + LEAST_MARGIN_MM  # Epson's blade is the farthest that we know of
+
+    def _has(self, trait: str) -> bool:
+        return trait in self.model.traits
+
+    # Paper
+
+    def set_units(self) -> bytes:
+        return c.motion_units(self.model.dpi, self.model.dpi) if self._has(traits.UNITS) else b""
+
+    @property
+    def feed_unit_varies(self) -> bool:
+        return not self._has(traits.UNITS)
+
+    @property
+    def densities(self) -> Mapping[int, bytes]:
+        steps = (-3, -2, -1, 1, 2, 3) if self._has(traits.CONTROLS) else ()
+        return {step: c.control_function(b"1" + (step * DENSITY_STEPS).to_bytes(1, signed=True)) for step in steps}
+
+    @property
+    def speeds(self) -> Mapping[str, bytes]:
+        levels = SPEEDS if self._has(traits.CONTROLS) else {}
+        return {name: c.control_function(b"2%c" % level) for name, level in levels.items()}
+
+    def feed(self, dots: int) -> bytes:
+        if self._has(traits.UNITS):
+            return b"".join(c.feed_dots(min(left, 255)) for left in range(dots, 0, -255))
+        if self.model.graphics != "Column":
+            return images.blank_raster(dots)
+        strips, odd_dots = divmod(max(0, dots), images.STRIP_ROWS)
+        return images.blank_strips(strips) + super().feed(odd_dots)
+
+    @property
+    def cuts_fully(self) -> bool:
+        return not self._has(traits.PARTIAL_ONLY)
+
+    def cut(self, *, partial: bool) -> bytes:
+        return super().cut(partial=partial or not self.cuts_fully)
+
+    def feed_and_cut(self, dots: int, *, partial: bool) -> bytes:
+        """Only the printer knows how far its blade is, so it feeds that part itself."""
+        margin_dots = max(dots - self.model.to_dots(USUAL_BLADE_MM), self.model.to_dots(LEAST_MARGIN_MM))
+        command = c.feed_and_partial_cut if partial or not self.cuts_fully else c.feed_and_cut
+        return self.feed(margin_dots) + command(0)
+
+    def feed_to_mark(self) -> bytes:
+        return c.label_function(b"C0") if self._has(traits.LABELS) else c.feed_to_mark()
+
+    def buzz(self) -> bytes:
+        if self.model.buzzer == "Internal":  # wired to the second drawer's pin
+            return self.pulse(5, 200)
+        # Twice, for a moment.
+        return c.buzzer_function(b"ad\2\2\1") if self.model.buzzer == "External" else c.beep(2, 2)
+
+    # Pictures
+
+    @property
+    def graphics_modes(self) -> dict[str, Graphics]:
+        modes = dict(self.dialect.graphics)
+        if self._has(traits.OFFSET):
+            modes["Raster"] = images.RASTER_WITH_OFFSET
+        if self._has(traits.UNITS):
+            modes["Column"] = images.COLUMN_WITH_UNITS
+        if self._has(traits.BUFFERED):
+            modes["Buffered"] = images.BUFFERED
+        if self._has(traits.RASTER_ONLY):
+            del modes["Column"]
+        return modes
+
+    # Text
+
+    @property
+    def code_pages(self) -> Mapping[int, str]:
+        return self.model.code_pages
+
+    def likely_codec(self, page: int) -> str | None:
+        return self.code_pages.get(page) or codepages.EPSON.get(page)
+
+    def select_page(self, page: int, before: int | None) -> bytes:
+        out = c.international_set(0) if before is None else b""
+        if page == codepages.DOUBLE_BYTE_PAGE:
+            return out + (c.kanji_code(1) if self.model.double_byte == "ShiftJIS" else b"") + c.double_byte_on()
+        return out + (c.double_byte_off() if before in (None, codepages.DOUBLE_BYTE_PAGE) else b"") + c.code_page(page)
+
+    def select_line_spacing(self, dots: int) -> bytes:
+        return c.line_spacing(min(255, dots)) if self._has(traits.UNITS) else b""
+
+    def line(self, characters: bytes, font: Font) -> bytes:
+        if self._has(traits.UNITS) or font.line_dots == DEFAULT_LINE_DOTS:
+            return super().line(characters, font)
+        if not characters:
+            return self.feed(font.line_dots)
+        # With no spacing a line is as tall as its characters, in any unit.
+        tight = c.line_spacing(0) + super().line(characters, font) + c.default_line_spacing()
+        return tight + self.feed(font.line_dots - font.rows)
+
+    # Barcodes
+
+    @property
+    def _draws_codes(self) -> bool:
+        return self.model.codes == "Native" or not self._has(traits.DRAWN_CODES)
+
+    def barcode(self, bars: Bars) -> bytes | None:
+        if not self._draws_codes:
+            return None
+        if bars.kind == "code128":
+            if not barcodes.fits_unpacked(bars, self.model.dots):
+                return None
+            bars = bars._replace(data=b"{B" + bars.data.replace(b"{", b"{{"))
+        return barcodes.set_up_and_print(self.commands, bars, below=2)
+
+    def qr_code(self, data: bytes, module_dots: int, level: str) -> bytes | None:
+        return c.qr_code(data, module_dots, level) if self._draws_codes else None
+
+    # Requests
+
+    @property
+    def poll_layouts(self) -> tuple[Layout, ...]:
+        inverted = _LAYOUTS[0].bits[DRAWER_OPEN] if self.model.drawer_sensor == "Low" else 0
+        return (_LAYOUTS[0]._replace(inverted=inverted), *_LAYOUTS[1:])
+
+    @property
+    def name_question(self) -> Question:
+        # A clone that lacks the request may take its last bytes for text, which the reset drops unprinted.
+        return Question(c.identity(MODEL_NAME) + c.initialize(), _name)

@@ -1,0 +1,1 @@
+"""Virtual ESC/POS printers."""

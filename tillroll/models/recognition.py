@@ -1,0 +1,39 @@
+"""Tells a printer's model from what it says of itself: its USB numbers, its IEEE 1284 ID or its name."""
+
+import re
+
+from tillroll.models.catalogue import MODELS
+from tillroll.models.names import SPEAK_ESCPOS, generic_for, lookup, maker_of
+from tillroll.models.record import Model
+
+# Vendor IDs, or whole addresses, under which there are only receipt printers. Epson's has its inkjets too.
+USB_MAKERS = {"2a92": "Woosim", "0519:0043": "Star", "04b8:0202": "Epson", "1504": "Bixolon", "0419": "Bixolon"}
+USB_MAKERS |= {"1d90": "Citizen", "2730": "Citizen"}
+# What to assume where an address tells the family and nothing tells the model.
+USB_FALLBACKS = {"0519:0043": "star-sm-s210i"}
+SAYS_POS = r"ESC/?POS|\bPOS\b|POS-?\d|\bTM-[a-z]\d"
+LOOKS_THERMAL = re.compile(SAYS_POS + r"|receipt|thermal|woosim|star micronics|\bSM-[ST]\d", re.IGNORECASE)
+# One model for each language that can be told from its answer to a status request.
+PROBES = ("escpos-80", "woosim-sp")
+
+
+def usb_maker(address: str) -> str | None:
+    by_model = (model.maker for model in MODELS.values() if address in model.usb_ids)
+    return USB_MAKERS.get(address) or USB_MAKERS.get(address[:4]) or next(by_model, None)
+
+
+def guess_model(device_id: str, *names: str, usb_address: str = "") -> Model | None:
+    fields = {key.strip().upper(): value for key, _, value in (part.partition(":") for part in device_id.split(";"))}
+    names = (fields.get("MDL") or fields.get("MODEL", ""), *names)
+    maker = usb_maker(usb_address) or maker_of(fields.get("MFG") or fields.get("MANUFACTURER", ""))
+    # PORTI-S and its kin would match stray letters.
+    named = [lookup(name) for name in names if any(char.isdigit() for char in name)]
+    named += (model for model in MODELS.values() if usb_address in model.usb_ids)
+    if usb_address in USB_FALLBACKS:
+        named.append(MODELS[USB_FALLBACKS[usb_address]])
+    for model in filter(None, named):
+        # Whatever a Woosim's ID claims, generic ESC/POS images print as garbage on it.
+        if maker in (None, model.maker) or (maker in SPEAK_ESCPOS and model.maker in SPEAK_ESCPOS):
+            return model
+    says_pos = re.search(SAYS_POS, " ".join((device_id, *names)), re.IGNORECASE) or usb_maker(usb_address)
+    return generic_for(" ".join(names)) if says_pos and (maker is None or maker in SPEAK_ESCPOS) else None
