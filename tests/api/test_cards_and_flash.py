@@ -111,7 +111,7 @@ def test_a_stored_logo_prints(server, printer, tmp_path):
     (tmp_path / "logo.pcx").write_bytes(saved(black(64, 20), "PCX"))
     for path in (tmp_path / "logo.pcx", SAMPLES / "logo-transparent.png"):
         assert tillroll("logo", "--device", server.uri, "-m", MODEL, "--yes", path).returncode == 0
-    printer.send(woosim.print_logo(0) + woosim.print_and_leave_page())
+    printer.send(woosim.print_logo(0))
     assert (server.device.engine.flash_writes, server.device.paper.rows()) == (2, (b"\xff" * 8 + bytes(40)) * 20)
 
 

@@ -135,7 +135,7 @@ BYTES = {
         ("code_page", (50,), "1B 74 32"),
         ("character_size", (2, 5), "1D 21 41"),  # width in the low nibble
         ("define_compressed_image", (70, 1, bytes(70)), "1B 58 33 46 01 FE 00 C8 00"),  # runs stop at 62
-        ("print_logo", (1,), "1B 66 01"),
+        ("print_logo", (1,), "1B 66 01 0C"),  # note 1 of ESC f
         ("battery_status", (), "1B 56"),
         ("model_id", (), "1B 59 FF"),
         # The size comes high byte first, then the XOR of the even places and of the odd places.
@@ -150,9 +150,10 @@ BYTES = {
         ("mark_offset", (300,), "1B 50 2C 01"),
         ("feed_to_mark", (), "1B 7A 1B 79"),
         ("partial_cut", (), "1B 69"),
-        ("draw_line", (1, 258, 300, 4, 5), "1B 67 01 01 00 02 01 2C 01 04 00 05"),
-        ("draw_ellipse", (300, 258, 30, 20, 2), "1B 67 02 2C 01 02 01 1E 00 14 00 02"),
-        ("fill", (300, 258), "1B 67 03 2C 01 02 01"),
+        # Woosim's library sends the first two with ASCII digits.
+        ("draw_line", (1, 258, 300, 4, 5), "1B 67 31 01 00 02 01 2C 01 04 00 05"),
+        ("draw_ellipse", (300, 258, 30, 20, 2), "1B 67 32 2C 01 02 01 1E 00 14 00 02"),
+        ("fill", (300, 258), "1B 67 33 2C 01 02 01"),
         ("truetype_font", (b"a.ttf",), "1B 67 46 61 2E 74 74 66 00"),
         ("truetype_font", (b"a" * 29,), "1B 67 46" + "61" * 29 + "00"),
         ("truetype_ascii", (20, 30, b"Hi"), "1B 67 41 14 1E 48 69 00"),

@@ -93,7 +93,7 @@ def _check_databar(kind: int, segments: int, data: bytes) -> None:
 code_page: Command[int] = Command("ESC t", "1B 74", Byte("page", (*span(0, 50), 255)))
 character_size = sizes.character_size(width_shift=0)
 define_compressed_image = mobile.compressed_image_command(62)
-print_logo: Command[int] = Command("ESC f", "1B 66", Byte("number"))
+print_logo: Command[int] = Command("ESC f", "1B 66", Byte("number"), suffix=b"\x0c")
 
 battery_status: Command[[]] = Command("ESC V", "1B 56")
 model_id: Command[[]] = Command("ESC Y FF", "1B 59 FF")
@@ -112,13 +112,14 @@ feed_to_mark: Command[[]] = Command("ESC z ESC y", "1B 7A 1B 79")
 cut: Command[int] = Command("GS V", "1D 56", Byte("partial", (0, 1)))
 partial_cut: Command[[]] = Command("ESC i", "1B 69")
 
+# The manual's 1, 2 and 3 are ASCII digits, as its F, A, U and P are letters: Woosim's library sends 31 and 32.
 draw_line: Command[int, int, int, int, int] = Command(
-    "ESC g 1", "1B 67 01", Word("x1"), Word("y1"), Word("x2"), Word("y2"), Byte("thickness")
+    "ESC g 1", "1B 67 31", Word("x1"), Word("y1"), Word("x2"), Word("y2"), Byte("thickness")
 )
 draw_ellipse: Command[int, int, int, int, int] = Command(
-    "ESC g 2", "1B 67 02", Word("x"), Word("y"), Word("x_radius"), Word("y_radius"), Byte("thickness")
+    "ESC g 2", "1B 67 32", Word("x"), Word("y"), Word("x_radius"), Word("y_radius"), Byte("thickness")
 )
-fill: Command[int, int] = Command("ESC g 3", "1B 67 03", Word("x"), Word("y"))
+fill: Command[int, int] = Command("ESC g 3", "1B 67 33", Word("x"), Word("y"))
 _FILE_NAME = Terminated("file_name", span(1, 29))
 _ASCII = (Byte("width"), Byte("height"), Terminated("text", span(0, 4096)))
 _UNICODE = (Byte("width"), Byte("height"), Terminated("utf16_text", span(0, 4096), unit=2))

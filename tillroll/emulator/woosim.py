@@ -85,6 +85,7 @@ class Woosim(Mobile):
 
     def print_logo(self, number: int) -> None:
         self.print_block(self.logos[number] if number < len(self.logos) else self.placeholder(f"logo {number}"))
+        self.print_and_leave_page()  # the closing 0C is FF
 
     def print_pcx_file(self, name: bytes) -> None:
         self.print_block(self.placeholder(name.decode("ascii", "replace")))
