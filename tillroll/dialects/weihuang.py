@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from tillroll.dialects import barcodes, common, graphics
+from tillroll.dialects import barcodes, common
 from tillroll.dialects.bands import Band, Shape, to_columns
 from tillroll.dialects.driver import Bars, Driver
 from tillroll.dialects.fields import Byte, Counted, Sized, Stops, Terminated, span
@@ -11,6 +11,7 @@ from tillroll.dialects.table import Command, Dialect, Graphics, Head, commands_i
 from tillroll.errors import CommandError
 
 USER_CODES = span(32, 61)
+SMALL_COLUMN_DOTS = 8  # the height of ESC K on the 16-dot type
 
 
 def _check_row(doubling: int, data: bytes) -> None:
@@ -95,13 +96,29 @@ def _rows(band: Band) -> bytes:
     return b"".join(row_image(0, row.rstrip(b"\0") or b"\0") for row in rows)
 
 
+def _single_size(head: Head) -> bytes:
+    """Magnification enlarges pictures too, and the 16-dot type starts at double size."""
+    return magnify(1) if head.column_dots == SMALL_COLUMN_DOTS else b""
+
+
+def _row_by_row(pieces: Iterable[Band | int], head: Head) -> Iterator[bytes]:
+    setup = _single_size(head)
+    for piece in pieces:
+        if isinstance(piece, int):
+            yield head.feed(piece)
+        else:
+            yield setup + _rows(piece)
+            setup = b""
+
+
 def _strips(pieces: Iterable[Band | int], head: Head) -> Iterator[bytes]:
-    setup = magnify(1) + line_gap(0)  # the 16-dot type starts at double size, which scales ESC K
+    setup = magnify(1) + line_gap(0)
     for piece in pieces:
         if isinstance(piece, int):
             yield head.feed(piece)
         elif piece.rows < head.column_dots:
-            yield _rows(piece)  # a whole strip would make the page too long
+            yield setup + _rows(piece)  # a whole strip would make the page too long
+            setup = b""
         else:
             yield setup + column_image(to_columns(piece, head.column_dots)) + carriage_return()
             setup = b""
@@ -117,11 +134,14 @@ class _Driver(Driver):
 
     def picture_among_text(self, rows: Iterable[bytes | int], font: Font | None) -> tuple[bytes, Font | None]:
         out = b"".join(self.picture(rows))
-        if not font or self.model.graphics != "Column":
+        if not font:
             return out, font
-        # ESC K strips set their own size and line gap.
-        plain = font._replace(width=1, height=1, spacing=font.spacing * font.width, line_dots=font.cell[1])
-        return out + magnify(1) + line_gap(0), plain
+        reset = magnify(1) if (font.width, font.height) != (1, 1) else b""
+        gap_dots = font.line_dots - font.rows
+        if self.model.graphics == "Column":  # its strips close the gap, and a white picture has none
+            reset, gap_dots = reset + line_gap(0), 0
+        plain = font._replace(width=1, height=1, spacing=font.spacing * font.width, line_dots=font.cell[1] + gap_dots)
+        return reset + out, plain
 
     def select_page(self, page: int, before: int | None) -> bytes:
         return double_byte_on()  # the one mode, with ASCII and Chinese
@@ -142,14 +162,14 @@ class _Driver(Driver):
 
 
 class _SmallDriver(_Driver):
-    column_dots = 8
+    column_dots = SMALL_COLUMN_DOTS
 
 
 DIALECT = Dialect(
     "weihuang",
     commands_in(globals()),
     {
-        "Row": graphics.band_by_band("FS K", Shape(0, min_gap_rows=1), _rows),
+        "Row": Graphics("FS K", lambda head: Shape(0, min_gap_rows=1), _row_by_row),
         "Column": Graphics("ESC K", lambda head: Shape(fixed_rows=head.column_dots), _strips),
     },
     start=initialize(),

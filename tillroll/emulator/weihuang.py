@@ -144,7 +144,9 @@ class Weihuang(Engine):
         self.place(enlarge(unpack_columns(dots, data), self.style.width, self.style.height))
 
     def row_image(self, doubling: int, data: bytes) -> None:
-        mask = enlarge(unpack(len(data), 1, data), 1 + (doubling >> 1), 1 + (doubling & 1))
+        # ESC U, V and W enlarge "characters or graphics", and the manual makes no exception for FS K.
+        width, height = self.style.width << (doubling >> 1), self.style.height << (doubling & 1)
+        mask = enlarge(unpack(len(data), 1, data), width, height)
         self.paper.stamp(mask)
         self.paper.feed(mask.height)
 
