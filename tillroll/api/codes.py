@@ -18,14 +18,30 @@ from tillroll.text.wrapping import wrap
 LINEAR = barcodes.PLACES
 MATRIX = ("qr", "datamatrix", "pdf417", "aztec")
 GAP_DOTS = 16  # above and below, as a quiet zone
+OFF_CENTRE_MM = 3  # less than the paper's margin; a code that may stand further from the middle looks misplaced
 
 
-def _in_the_middle(command: bytes, width_dots: int, model: Model, setter: Typesetter) -> bytes:
+def _placed(command: bytes, left_dots: int, model: Model, setter: Typesetter) -> bytes:
+    """A code in the middle. `left_dots` is where it begins on a printer that cannot centre it."""
     if model.driver.centres_codes:
         return setter.justify(1) + command
     # Woosim's and Star's ESC a moves only text, and Weihuang's manual gives no way to move a barcode.
-    move = model.language.commands["position"]((model.dots - width_dots) // 2) if model.can("position") else b""
+    move = model.language.commands["position"](left_dots) if model.can("position") else b""
     return setter.justify(0) + move + command
+
+
+def _native_barcode(bars: Bars, drawn_dots: int, model: Model, setter: Typesetter) -> bytes | None:
+    """None where it must be drawn."""
+    command = model.driver.barcode(bars) if model.codes != "Drawn" else None
+    if not command:
+        return None
+    # No manual says whether the printer packs digits in pairs, as zint does. So centre the mean of the two widths.
+    widest_dots = barcodes.unpacked_dots(bars) if bars.kind == "code128" else drawn_dots
+    left_dots = min((2 * model.dots - drawn_dots - widest_dots) // 4, model.dots - widest_dots)
+    off_centre_dots = (model.dots - drawn_dots) // 2 - left_dots
+    if not model.driver.centres_codes and model.codes != "Native" and off_centre_dots > model.to_dots(OFF_CENTRE_MM):
+        return None
+    return _placed(command, left_dots, model, setter)
 
 
 class Barcode(NamedTuple):
@@ -61,8 +77,9 @@ class Barcode(NamedTuple):
                 f"this {self.kind} needs {mask.width} dots, and {model.name} has {model.dots}; shorten the data"
             )
         gap = model.feed(GAP_DOTS)
-        if native := model.driver.barcode(Bars(self.kind, self.data, module, height_dots, self.caption)):
-            return gap + _in_the_middle(native, mask.width, model, setter) + gap
+        bars = Bars(self.kind, self.data, module, height_dots, self.caption)
+        if native := _native_barcode(bars, mask.width, model, setter):
+            return gap + native + gap
         font = choose_font(model)
         check = (
             bytes([barcodes.check_digit(self.data)]) if barcodes.SYMBOLOGIES[LINEAR[self.kind]].has_check_digit else b""
@@ -105,7 +122,8 @@ class Matrix(NamedTuple):
                 f"this {self.kind} needs {mask.width * 2} dots, and {model.name} has {model.dots}; shorten the data"
             )
         gap = model.feed(4 * module)
-        native = model.driver.qr_code(self.data, module, self.level) if self.kind == "qr" else None
+        by_command = self.kind == "qr" and model.codes != "Drawn"
+        native = model.driver.qr_code(self.data, module, self.level) if by_command else None
         if not native:
             return gap + setter.picture(across(symbols.enlarge(mask, module, module), model.dots).tobytes()) + gap
-        return gap + _in_the_middle(native, mask.width * module, model, setter) + gap
+        return gap + _placed(native, (model.dots - mask.width * module) // 2, model, setter) + gap

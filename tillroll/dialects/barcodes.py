@@ -106,10 +106,14 @@ def barcode_command(
     return Command("GS k", "1D 6B", Byte("symbology", numbers), BarcodeData("data"), rule=rule or by_the_manual)
 
 
+def unpacked_dots(bars: Bars) -> int:
+    """The width of a Code 128 with one symbol of 11 modules for each character; start, check and stop take 35."""
+    return (11 * len(bars.data) + 35) * bars.module_dots
+
+
 def fits_unpacked(bars: Bars, head_dots: int) -> bool:
     """Whether a Code 128 is printable and fits, on a printer that does not pack digits in pairs as zint does."""
-    wide_dots = (11 * len(bars.data) + 35) * bars.module_dots
-    return len(bars.data) >= 2 and bars.data.decode().isprintable() and wide_dots <= head_dots
+    return len(bars.data) >= 2 and bars.data.decode().isprintable() and unpacked_dots(bars) <= head_dots
 
 
 def set_up_and_print(

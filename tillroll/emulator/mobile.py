@@ -4,18 +4,21 @@ from collections.abc import Mapping
 
 from PIL import Image, ImageDraw
 
-from tillroll.dialects.barcodes import DATAMATRIX_SIZES, SYMBOLS, check_symbol
+from tillroll.dialects.barcodes import DATAMATRIX_SIZES, SYMBOLS, check_symbol, symbology
 from tillroll.emulator.common import Common
 from tillroll.emulator.engine import unpack
 from tillroll.emulator.pagemode import PageBuffer
 from tillroll.errors import CommandError, StreamError
 from tillroll.imaging import symbols
 
+WITHOUT_SET_C = "--barcode=60"  # zint's Code 128 that never packs digits
+
 
 class Mobile(Common):
     CELLS = ((12, 24), (9, 24), (8, 16))
     REALTIME_REQUEST = rb"\x10\x04(\x04)"
     card_mode = ""  # the letter of the ESC M that waits for a swipe
+    packs_digits = True  # in pairs, in a Code 128; no manual says, so a test can have either printer
 
     def initialize(self) -> None:
         super().initialize()
@@ -158,6 +161,14 @@ class Mobile(Common):
         if not self.line or self.line[-1].mask.height != rows:
             raise CommandError(f"no image of {rows} rows waits to be printed")
         self.advance(rows)
+
+    def barcode(self, number: int, data: bytes) -> None:
+        if self.packs_digits or symbology(number).name != "code128" or not data.isascii():
+            super().barcode(number, data)
+            return
+        symbol = symbols.modules("code128", data, WITHOUT_SET_C)
+        row = symbol.crop((0, 0, symbol.width, 1))
+        self.print_block(self.captioned(symbols.enlarge(row, self.bar_style.narrow, self.bar_style.height or 1), data))
 
     def symbol_type(self, kind: int) -> None:
         self.symbol_kind = kind
