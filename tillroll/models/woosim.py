@@ -20,7 +20,9 @@ def _woosim(label: str, status: s.Layout, dots: int = 0, *, library: bool = Fals
         "graphics": VENDOR if library else DOCUMENTED,
         "cutter": DOCUMENTED if cutter else INFERRED,
         "drawer": DOCUMENTED if "drawer" in more else INFERRED,
-        **({"mark": INFERRED} if "mark" in more else {}),
+        # The manual gives ESC z ESC y for all printers, so a status with no mark bit does not rule a sensor out.
+        # Table 9 calls its sensors an option.
+        "mark": DOCUMENTED if mark and status is not s.WOOSIM_9 else INFERRED,
         **({"status": INFERRED} if more.pop("guess_status", False) else {}),
     }
     dots = dots or (INCH_DOTS[number[0]] if len(number) == 3 else 384)
@@ -55,7 +57,8 @@ RECORDS = (
     _woosim("WSP-T380", s.WOOSIM_10),
     _woosim("WSP-T80", s.WOOSIM_12),
     *(_woosim(f"PORTI-{name}", s.WOOSIM_13) for name in ("P", "PP40", "S", "SC", "SD40", "SB50", "SM", "SP", "ST")),
-    *(_woosim(f"PORTI-{name}", s.WOOSIM_13) for name in ("SWC", "KT40")),
+    _woosim("PORTI-SWC", s.WOOSIM_13, 576, mark=True),  # Star's manual calls its SM-S3xx an SWC40
+    _woosim("PORTI-KT40", s.WOOSIM_13),
     _woosim("PORTI-SM40", s.WOOSIM_13, library=True),
     _woosim("PORTI-SW", s.WOOSIM_13, 576),
     _woosim("PORTI-W", s.WOOSIM_13, 832),
