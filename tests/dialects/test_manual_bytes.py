@@ -136,6 +136,7 @@ BYTES = {
         ("character_size", (2, 5), "1D 21 41"),  # width in the low nibble
         ("define_compressed_image", (70, 1, bytes(70)), "1B 58 33 46 01 FE 00 C8 00"),  # runs stop at 62
         ("print_logo", (1,), "1B 66 01 0C"),  # note 1 of ESC f
+        ("motion_units", (180, 203), "1D 50 B4 CB"),  # from the PORTI-S operator's manual
         ("battery_status", (), "1B 56"),
         ("model_id", (), "1B 59 FF"),
         # The size comes high byte first, then the XOR of the even places and of the odd places.

@@ -44,7 +44,8 @@ FORMS = {
 
 BEYOND_THE_MANUAL = {
     # Woosim's libraries send both. Manual 2.8 names ESC X 2 only in its revision history.
-    "woosim": {"ESC X 2", "ESC X 3"},
+    # The PORTI-S operator's manual has GS P.
+    "woosim": {"ESC X 2", "ESC X 3", "GS P"},
     # Star's library sends it.
     "star": {"ESC X 3"},
 }

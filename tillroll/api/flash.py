@@ -1,6 +1,7 @@
 """Writes a Woosim printer's flash memory. No filter imports this."""
 
 import io
+import math
 
 from PIL import Image
 
@@ -11,10 +12,21 @@ from tillroll.errors import DocumentError, LinkError, OptionError
 from tillroll.imaging import picture
 from tillroll.imaging.masks import negative
 from tillroll.job.settings import Settings
+from tillroll.models import Model
 from tillroll.scratch import scratch_file
 
 FASTEST_BAUD = 115200
-LOGO_BYTES = 243 * 1024  # on ARM and RX firmware; older ones hold less
+LOGO_BYTES = max(woosim.LOGO_BYTES.values())  # older firmware holds less
+
+
+def _check_logo_size(data: bytes, model: Model) -> None:
+    most_bytes = woosim.logo_bytes(model)
+    if len(data) > most_bytes:
+        unsure = model.firmware == "Unknown" and most_bytes < LOGO_BYTES
+        hint = "; newer firmware holds more, so set the option Firmware if you know it" if unsure else ""
+        raise DocumentError(
+            f"a logo for {model.name} is at most {most_bytes // 1024} KB; this is {math.ceil(len(data) / 1024)}{hint}"
+        )
 
 
 def download(printer: Printer, kind: int, data: bytes, *, confirm: bool = False) -> None:
@@ -25,6 +37,8 @@ def download(printer: Printer, kind: int, data: bytes, *, confirm: bool = False)
         raise OptionError("this overwrites the printer's flash memory, so it needs confirm=True")
     if printer.uri.number("baud", 0, range(1 << 32)) > FASTEST_BAUD:
         raise OptionError(f"the printer takes no download above {FASTEST_BAUD} baud")
+    if kind == woosim.LOGO:
+        _check_logo_size(data, printer.model)
     command = woosim.download(kind, data)
     with printer.talk() as conversation:
         if conversation.status.conditions is None:
@@ -46,10 +60,9 @@ def logo_pcx(file_data: bytes, settings: Settings) -> bytes:
         out = io.BytesIO()
         image.save(out, "PCX")
         file_data = out.getvalue()
-    if image.height > PAGE_ROWS or len(file_data) > LOGO_BYTES:
-        raise DocumentError(
-            f"a logo is at most {PAGE_ROWS} dots tall and 243 KB; this is {image.height} and {len(file_data) // 1024}"
-        )
+    if image.height > PAGE_ROWS:
+        raise DocumentError(f"a logo is at most {PAGE_ROWS} dots tall; this is {image.height}")
+    _check_logo_size(file_data, settings.model)
     return file_data
 
 

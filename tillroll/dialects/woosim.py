@@ -1,9 +1,12 @@
-"""Woosim's commands, from its command manual 2.8. `ESC X 2` and `ESC X 3` come from its libraries."""
+"""Woosim's commands, from its command manual 2.8. `ESC X 2` and `ESC X 3` come from its libraries.
+
+`GS P` comes from the PORTI-S operator's manual.
+"""
 
 from collections.abc import Mapping
 
 from tillroll.dialects import barcodes, codepages, common, mobile, replies, sizes
-from tillroll.dialects.driver import Question
+from tillroll.dialects.driver import Facts, Question
 from tillroll.dialects.fields import Byte, Counted, Earlier, Field, Terminated, Word, span, take
 from tillroll.dialects.table import Command, Dialect, commands_in
 from tillroll.errors import CommandError
@@ -95,6 +98,8 @@ character_size = sizes.character_size(width_shift=0)
 define_compressed_image = mobile.compressed_image_command(62)
 print_logo: Command[int] = Command("ESC f", "1B 66", Byte("number"), suffix=b"\x0c")
 
+motion_units: Command[int, int] = Command("GS P", "1D 50", Byte("x_per_inch"), Byte("y_per_inch"))
+
 battery_status: Command[[]] = Command("ESC V", "1B 56")
 model_id: Command[[]] = Command("ESC Y FF", "1B 59 FF")
 download: Command[int, bytes] = Command(
@@ -146,17 +151,37 @@ def symbol(kind: int, m: int, n: int, k: int, data: bytes) -> bytes:
 
 # The trait of a model that may have the oldest firmware, which has no QR code.
 MAY_BE_OLD = "may be old"
+OLDEST = "M37702"
+# What each firmware holds, from the table under ESC f. The oldest has a second place of 30 KB, which ESC Y cannot name.
+LOGO_BYTES = {OLDEST: 25 * 1024, "M16C": 32 * 1024, "ARM": 243 * 1024, "RX": 243 * 1024}
 _ARM_PAGES = codepages.FIRST_FOUR | {4: "iso8859_15"}
 _RX_PAGES = codepages.FIRST_SIX | {
     **{6: "cp852", 7: "cp857", 8: "cp737", 9: "cp866", 10: "cp862", 11: "cp775", 13: "iso8859_15", 14: "cp1252"},
     **{15: "cp858", 16: "cp855", 17: "cp1251", 18: "cp1250", 19: "cp1253", 20: "cp1254", 21: "cp1255"},
     **{22: "cp1258", 23: "cp1257", 30: "cp874", 40: "cp720", 41: "cp1256"},
 }
+# The manual has no table for the oldest firmware, so that keeps to the default page.
+_PAGES = {OLDEST: {0: "cp437"}, "M16C": _ARM_PAGES, "ARM": _ARM_PAGES, "RX": _RX_PAGES}
+
+
+def _may_be_oldest(model: Facts) -> bool:
+    return model.firmware == OLDEST or (model.firmware == "Unknown" and MAY_BE_OLD in model.traits)
+
+
+def logo_bytes(model: Facts) -> int:
+    """The largest logo that the printer is sure to hold."""
+    return LOGO_BYTES[OLDEST] if _may_be_oldest(model) else LOGO_BYTES.get(model.firmware, LOGO_BYTES["RX"])
 
 
 class _Driver(mobile.MobileDriver):
     title = "Woosim's language"
-    firmwares = ("Unknown", "ARM", "RX")
+    firmwares = ("Unknown", OLDEST, "M16C", "ARM", "RX")
+
+    def begin_page(self, darkness: int = 0) -> bytes:
+        # Old PORTIs count in 1/180 by 1/360 inch after ESC @. Manual 2.8 counts in dots and has no GS P,
+        # whose parameters newer firmware might print, so it goes only where the firmware is known.
+        in_dots = motion_units(self.model.dpi, self.model.dpi) if self.model.firmware == OLDEST else b""
+        return super().begin_page(darkness) + in_dots
 
     @property
     def cells(self) -> tuple[tuple[int, int], ...]:
@@ -164,14 +189,14 @@ class _Driver(mobile.MobileDriver):
 
     @property
     def code_pages(self) -> Mapping[int, str]:
-        return {"ARM": _ARM_PAGES, "RX": _RX_PAGES}.get(self.model.firmware, codepages.FIRST_FOUR)
+        return _PAGES.get(self.model.firmware, codepages.FIRST_FOUR)
 
     def likely_codec(self, page: int) -> str | None:
-        return self.code_pages.get(page) or _RX_PAGES.get(page)
+        return self.code_pages.get(page) or (_RX_PAGES.get(page) if self.model.firmware == "Unknown" else None)
 
     def qr_code(self, data: bytes, module_dots: int, level: str) -> bytes | None:
-        may_be_old = MAY_BE_OLD in self.model.traits and self.model.firmware == "Unknown"
-        return None if may_be_old else super().qr_code(data, module_dots, level)
+        insisted = self.model.codes == "Native" and self.model.firmware != OLDEST
+        return None if _may_be_oldest(self.model) and not insisted else super().qr_code(data, module_dots, level)
 
     @property
     def name_question(self) -> Question:

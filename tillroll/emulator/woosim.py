@@ -7,10 +7,11 @@ from PIL import Image, ImageDraw
 
 from tillroll.dialects.codepages import DOUBLE_BYTE_PAGE
 from tillroll.dialects.mobile import PAGE_ROWS
-from tillroll.dialects.woosim import LOGO
+from tillroll.dialects.parser import Item
+from tillroll.dialects.woosim import LOGO, LOGO_BYTES, OLDEST
 from tillroll.emulator.mobile import Mobile
 from tillroll.emulator.paper import Paper
-from tillroll.errors import CommandError
+from tillroll.errors import CommandError, StreamError
 from tillroll.imaging import symbols
 from tillroll.imaging.masks import negative
 from tillroll.models import Model
@@ -20,6 +21,22 @@ DATABAR_KINDS = (
     *("databar", "databar", "databar-stacked", "databar-stacked-omni"),
     *("databar-limited", "databar-expanded", "databar-expanded-stacked"),
 )
+GENERATIONS = (OLDEST, "M16C", "ARM", "RX")
+# The first firmware that has each command, from the manual's "Application" lines.
+SINCE = {
+    "symbol_type": "M16C",
+    **dict.fromkeys(("draw_line", "draw_ellipse", "fill", "print_pcx_file", "measure_ascii", "measure_unicode"), "ARM"),
+    **dict.fromkeys(("truetype_font", "truetype_ascii", "truetype_unicode"), "ARM"),
+    "databar": "RX",
+}
+# From the PORTI-S operator's manual: the default units of GS P, and the unit of each parameter that counts in them.
+OLD_UNITS_PER_INCH = (180, 360)
+ACROSS, ALONG = 0, 1
+AXES = {
+    **dict.fromkeys(("character_spacing", "position", "move", "left_margin", "print_width"), (ACROSS,)),
+    **dict.fromkeys(("line_spacing", "feed_dots", "vertical_position", "vertical_move"), (ALONG,)),
+    "page_area": (ACROSS, ALONG, ACROSS, ALONG),
+}
 
 
 class Woosim(Mobile):
@@ -33,14 +50,45 @@ class Woosim(Mobile):
         self.smart_card: Callable[[bytes], bytes] = lambda request: b""
         self.secured_reader: Callable[[bytes], bytes] = lambda request: b""
 
-    def code_page(self, page: int) -> None:
-        if self.model.firmware == "ARM" and 5 < page < DOUBLE_BYTE_PAGE:
-            raise CommandError(f"M16C and ARM firmware has no page {page}")
-        super().code_page(page)
+    @property
+    def firmware(self) -> str:
+        """The newest stands for one that is unknown."""
+        return self.model.firmware if self.model.firmware in GENERATIONS else "RX"
+
+    def _older_than(self, firmware: str) -> bool:
+        return GENERATIONS.index(self.firmware) < GENERATIONS.index(firmware)
 
     def _need_rx(self) -> None:
-        if self.model.firmware == "ARM":
+        if self._older_than("RX"):
             raise CommandError("only RX firmware has it")
+
+    def initialize(self) -> None:
+        super().initialize()
+        self._units_per_inch = OLD_UNITS_PER_INCH
+
+    def execute(self, item: Item) -> bytes:
+        if item.name in SINCE and self._older_than(SINCE[item.name]):
+            mnemonic, since = self.model.language.commands[item.name].mnemonic, GENERATIONS.index(SINCE[item.name])
+            raise StreamError(item.offset, f"{mnemonic}: only {' or '.join(GENERATIONS[since:])} firmware has it")
+        if self.firmware == OLDEST and item.name in AXES:
+            item = item._replace(values=self._in_dots(item))
+        return super().execute(item)
+
+    def _in_dots(self, item: Item) -> tuple[int, ...]:
+        turned = self.in_page_mode and self.page.direction % 2 and item.name != "page_area"
+        per_inch = self._units_per_inch[:: -1 if turned else 1]
+        lengths = zip(item.values, AXES[item.name], strict=True)
+        return tuple(int(units * self.model.dpi / per_inch[axis]) for units, axis in lengths)
+
+    def motion_units(self, x_per_inch: int, y_per_inch: int) -> None:
+        if self.firmware != OLDEST:
+            raise CommandError(f"only {OLDEST} firmware is taken to have it")
+        self._units_per_inch = (x_per_inch or OLD_UNITS_PER_INCH[ACROSS], y_per_inch or OLD_UNITS_PER_INCH[ALONG])
+
+    def code_page(self, page: int) -> None:
+        if self._older_than("RX") and 5 < page < DOUBLE_BYTE_PAGE:
+            raise CommandError(f"{self.firmware} firmware has no page {page}")
+        super().code_page(page)
 
     def font(self, number: int) -> None:
         if number == 2:
@@ -69,10 +117,12 @@ class Woosim(Mobile):
 
     def model_id(self) -> bytes:
         name = self.model.label.removeprefix("WSP-").removeprefix("PORTI-").partition("(")[0]
-        return f"{name}({'ARM' if self.model.firmware == 'ARM' else 'RX'})_10".encode()
+        return f"{name}({self.firmware})_10".encode()
 
     def download(self, kind: int, data: bytes) -> None:
         if kind == LOGO:
+            if len(data) > LOGO_BYTES[self.firmware]:
+                raise CommandError(f"{self.firmware} firmware holds {LOGO_BYTES[self.firmware] // 1024} KB of logo")
             try:
                 logo = Image.open(io.BytesIO(data), formats=["PCX"])
                 if logo.mode != "1" or logo.width % 8 or logo.width > self.model.dots or logo.height > PAGE_ROWS:
@@ -91,7 +141,6 @@ class Woosim(Mobile):
         self.print_block(self.placeholder(name.decode("ascii", "replace")))
 
     def databar(self, kind: int, segments: int, data: bytes) -> None:
-        self._need_rx()
         narrow = self.bar_style.narrow
         if kind in (2, 3, 6):
             options = [f"--cols={segments // 2}"] if kind == 6 else []
