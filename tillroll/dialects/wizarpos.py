@@ -6,6 +6,7 @@ from tillroll.dialects import codepages, common, graphics, replies, sizes
 from tillroll.dialects.bands import REVERSED_BITS, Shape
 from tillroll.dialects.driver import Driver, Question
 from tillroll.dialects.fields import Byte, Sized, Word, digit_or_ascii, span
+from tillroll.dialects.font import Font
 from tillroll.dialects.table import Command, Dialect, commands_in
 
 initialize = common.initialize
@@ -80,6 +81,11 @@ class _Driver(Driver):
         if page == codepages.DOUBLE_BYTE_PAGE:
             return international_set(_CHINESE)
         return super().select_page(page, None if before == codepages.DOUBLE_BYTE_PAGE else before)
+
+    def select_font(self, font: Font, before: Font | None) -> bytes:
+        # The manual's table for ESC ! has no bit for bold, so a change of font may not end it.
+        stays_bold = before is not None and before.bold and not font.bold and before.number != font.number
+        return super().select_font(font, before) + (bold(0) if stays_bold else b"")
 
     @property
     def name_question(self) -> Question:

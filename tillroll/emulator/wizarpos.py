@@ -24,6 +24,11 @@ class WizarPos(Common):
     def carriage_return(self) -> None:
         self.line_feed()
 
+    def print_mode(self, bits: int) -> None:
+        was_bold = self.style.bold  # the manual's table has no bit that ends it
+        super().print_mode(bits)
+        self.style.bold |= was_bold
+
     def double_width_on(self, unused: int) -> None:
         self.style.width, self._wide_until_line_feed = 2, True
 
