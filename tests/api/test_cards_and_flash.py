@@ -6,10 +6,13 @@ import pytest
 from devtools.cupsd import wait_for
 from tests.support import SAMPLES, black, saved, tillroll
 from tillroll.api import Printer, download, read_card, secured_reader, smart_card, store_logo
+from tillroll.api.flash import logo_pcx
 from tillroll.dialects import replies, woosim
+from tillroll.emulator import render
 from tillroll.emulator.device import Device
 from tillroll.emulator.server import PtyServer
-from tillroll.errors import CommandError, DocumentError, OptionError
+from tillroll.errors import CommandError, DocumentError, OptionError, StreamError
+from tillroll.job.settings import resolve
 from tillroll.models import find
 
 MODEL, NUMBER = "woosim-r240", "4111111111111111"
@@ -130,3 +133,28 @@ def test_queries(printer):
         assert wizar.status().name == "Tillroll emulator"
         with wizar.talk() as conversation:
             assert conversation.ask(b"\x1b>", replies.font_library).description == "system fonts"
+
+
+@pytest.mark.parametrize(
+    ("name", "firmware", "most_kb"),
+    [
+        *(("woosim-s", "M37702", 25), ("woosim-s", "M16C", 32), ("woosim-s", "ARM", 243), ("woosim-s", "RX", 243)),
+        *(("woosim-s", "Unknown", 25), (MODEL, "Unknown", 243)),
+    ],
+)
+def test_a_logo_fits_the_firmware(name, firmware, most_kb):
+    settings = resolve(find(name), {})
+    settings = settings._replace(model=settings.model._replace(firmware=firmware))
+    largest = saved(black(64, 20), "PCX").ljust(most_kb * 1024, b"\0")
+    render(settings.model, woosim.download(woosim.LOGO, logo_pcx(largest, settings)))
+    with pytest.raises(DocumentError, match=f"at most {most_kb} KB; this is {most_kb + 1}"):
+        logo_pcx(largest + b"\0", settings)
+    if firmware != "Unknown":
+        with pytest.raises(StreamError, match=f"holds {most_kb} KB"):
+            render(settings.model, woosim.download(woosim.LOGO, largest + b"\0"))
+
+
+def test_a_logo_that_old_firmware_may_not_hold_is_not_sent(server):
+    with pytest.raises(DocumentError, match="set the option Firmware"):
+        download(Printer(server.uri, "woosim-s"), woosim.LOGO, bytes(26 * 1024), confirm=True)
+    assert server.received == b""
