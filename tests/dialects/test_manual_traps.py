@@ -140,7 +140,13 @@ def test_a_page_is_the_same_on_every_firmware(firmware, mode):
     stream = b"".join(Writer(settings).job([encode_page(Page([rows], 830), settings)]))
     assert stream.startswith(b"\x1b@")
     assert stream.startswith(bytes.fromhex("1B40 1D50 CB CB")) == (firmware == "M37702")
+    assert stream.count(b"\x1dP") == (firmware == "M37702")
     assert render(settings.model, stream).rows() == rows
+
+
+def test_a_feed_outside_a_page_is_true_on_the_oldest_firmware():
+    model = porti("M37702")
+    assert (render(model, model.feed(400)).row, model.feed(0)) == (400, b"")
 
 
 @pytest.mark.parametrize(("setup", "dots"), [("", 101), ("1D50CBCB", 180), ("1D50CBCB 1B40", 101), ("1D500000", 101)])
