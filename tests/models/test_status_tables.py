@@ -31,7 +31,7 @@ TABLES = {
 }
 TABLE_OF = {name: table for table, (names, _) in TABLES.items() for name in names.split()}
 
-EOT_1, EOT_2, EOT_3, EOT_4 = status.ESCPOS_REALTIME
+EOT_1, EOT_2, EOT_3, EOT_4 = find("escpos-80").poll_layouts
 # None: not a status byte.
 OTHER_REPLIES = [
     (status.WOOSIM_PANEL, {0x00: set(), 0x0C: {OUT}, 0x30: None, 0x31: None}),
@@ -42,7 +42,7 @@ OTHER_REPLIES = [
     (EOT_2, {0x12: set(), 0x1A: set(), 0x16: {COVER}, 0x32: {OUT}, 0x36: {COVER, OUT}}),  # bit 3 is the feed button
     (EOT_3, {0x12: set(), 0x1A: {CUTTER}}),
     (EOT_4, {0x12: set(), 0x1E: {LOW}, 0x72: {OUT}, 0x7E: {LOW, OUT}}),
-    *((layout, dict.fromkeys((0x13, 0x10, 0x02, 0x92))) for layout in status.ESCPOS_REALTIME),  # a fixed bit is wrong
+    *((layout, dict.fromkeys((0x13, 0x10, 0x02, 0x92))) for layout in find("escpos-80").poll_layouts),  # a fixed bit is wrong
 ]
 
 # (dialect, dots, default graphics): models.

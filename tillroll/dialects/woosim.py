@@ -3,10 +3,9 @@
 `GS P` comes from the PORTI-S operator's manual.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 
 from tillroll.dialects import barcodes, codepages, common, mobile, replies, sizes
-from tillroll.dialects.bands import plan
 from tillroll.dialects.driver import Facts, Question
 from tillroll.dialects.fields import Byte, Counted, Earlier, Field, Terminated, Word, span, take
 from tillroll.dialects.table import Command, Dialect, commands_in
@@ -178,23 +177,10 @@ class _Driver(mobile.MobileDriver):
     title = "Woosim's language"
     firmwares = ("Unknown", OLDEST, "M16C", "ARM", "RX")
 
-    @property
-    def _count_in_dots(self) -> bytes:
+    def set_units(self) -> bytes:
         # Old PORTIs count in 1/180 by 1/360 inch after ESC @. Manual 2.8 counts in dots and has no GS P,
         # whose parameters newer firmware might print, so it goes only where the firmware is known.
         return motion_units(self.model.dpi, self.model.dpi) if self.model.firmware == OLDEST else b""
-
-    def begin_page(self, darkness: int = 0) -> bytes:
-        return super().begin_page(darkness) + self._count_in_dots
-
-    def feed(self, dots: int) -> bytes:
-        # A feed is also sent outside any page: alone, before a cut, and after a fault.
-        return self._count_in_dots + super().feed(dots) if dots > 0 else b""
-
-    def picture(self, rows: Iterable[bytes | int]) -> Iterator[bytes]:
-        # Nothing may come between a strip and the ESC J that prints it, and the page has set the unit already.
-        graphics, head = self.graphics_modes[self.model.graphics], self.model.head._replace(feed=super().feed)
-        return graphics.encode(plan(rows, graphics.shape(head)), head)
 
     @property
     def cells(self) -> tuple[tuple[int, int], ...]:
