@@ -42,7 +42,9 @@ OTHER_REPLIES = [
     (EOT_2, {0x12: set(), 0x1A: set(), 0x16: {COVER}, 0x32: {OUT}, 0x36: {COVER, OUT}}),  # bit 3 is the feed button
     (EOT_3, {0x12: set(), 0x1A: {CUTTER}}),
     (EOT_4, {0x12: set(), 0x1E: {LOW}, 0x72: {OUT}, 0x7E: {LOW, OUT}}),
-    *((layout, dict.fromkeys((0x13, 0x10, 0x02, 0x92))) for layout in find("escpos-80").poll_layouts),  # a fixed bit is wrong
+    *(
+        (layout, dict.fromkeys((0x13, 0x10, 0x02, 0x92))) for layout in find("escpos-80").poll_layouts
+    ),  # a fixed bit is wrong
 ]
 
 # (dialect, dots, default graphics): models.
