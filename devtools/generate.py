@@ -8,28 +8,47 @@ from tillroll import dialects
 from tillroll.cups.ppd import ppd_text
 from tillroll.dialects.fields import Byte, describe
 from tillroll.job.options import INSTALLABLE, PER_JOB
-from tillroll.models import MODELS, find
-from tillroll.models.record import DOCUMENTED, INFERRED, VENDOR
+from tillroll.models import MODELS, Model, find
+from tillroll.models.record import COMMUNITY, DOCUMENTED, INFERRED, VENDOR
 
 SAMPLE_MODELS = ("woosim-dt380", "star-sm-t3xx", "wizarpos-58", "weihuang-wh24", "escpos-80", "epson-tm-t88v")
 SECTION = re.compile(r"(<!-- generated: ([\w -]+) -->\n).*?(<!-- end -->)", re.DOTALL)
+EVIDENCE_MARKS = {DOCUMENTED: "", VENDOR: " (v)", COMMUNITY: " (c)", INFERRED: " (i)"}  # the surest first
+PRINTING_FACTS = ("dialect", "dots", "graphics")  # a page is spoilt if one of these is wrong
+FEATURES = {"cutter": "Cutter", "drawer": "Drawer", "mark": "Mark sensor", "status": "Status"}
 
 
 def table(heads, rows):
     return "".join(f"| {' | '.join(row)} |\n" for row in (heads, ["---"] * len(heads), *rows))
 
 
-def models_table():
-    def cell(model, fact):
-        value = getattr(model, fact)
-        text = (
-            {True: "yes", False: "no", None: "none"}.get(value, value) if fact != "status" or not value else value.name
-        )
-        return f"{text}{ {DOCUMENTED: '', VENDOR: ' (v)', INFERRED: ' (i)'}[model.basis(fact)] }"
+def model_row(model: Model) -> list[str]:
+    def marked(fact: str, value: object) -> str:
+        return f"{value}{EVIDENCE_MARKS[model.basis(fact)]}"
 
-    facts = ("dots", "graphics", "status", "cutter", "drawer", "mark")
-    rows = ([f"`{model.name}`", model.label, *(cell(model, fact) for fact in facts)] for model in MODELS.values())
-    return table(["Model", "On the device", "Dots", "Graphics", "Status", "Cutter", "Drawer", "Mark sensor"], rows)
+    return [
+        ", ".join((model.label, *(alias for alias in model.aliases if alias not in model.label))),
+        f"`{model.name}`",
+        f"{model.paper_mm} mm",
+        marked("dots", model.dots),
+        str(model.dpi),
+        max(map(model.basis, PRINTING_FACTS), key=list(EVIDENCE_MARKS).index),
+        marked("graphics", model.graphics),
+        *(marked(fact, "yes" if getattr(model, fact) else "no") for fact in FEATURES),
+    ]
+
+
+def models_by_maker() -> str:
+    """A line of links, then a table for each maker."""
+    heads = ["On the device", "Model", "Paper", "Dots", "dpi", "How sure", "Graphics", *FEATURES.values()]
+    makers = sorted({model.maker for model in MODELS.values()}, key=lambda maker: (maker == "Generic", maker.lower()))
+    parts = [" · ".join(f"[{maker}](#{maker.lower()})" for maker in makers) + "\n"]
+    for maker in makers:
+        models = [model for model in MODELS.values() if model.maker == maker]
+        if len(models) > 20:  # shorter lists read best in the catalogue's order, which is by family and age
+            models.sort(key=lambda model: (not model.label[0].isalpha(), model.label.lower()))
+        parts.append(f"### {maker}\n\n{table(heads, map(model_row, models))}")
+    return "\n".join(parts)
 
 
 def options_table(options):
@@ -61,7 +80,7 @@ def commands_table(name):
 
 SECTIONS = {
     **{name: partial(commands_table, name) for name in dialects.NAMES},
-    "models": models_table,
+    "models": models_by_maker,
     "job options": lambda: options_table(PER_JOB),
     "installable options": lambda: options_table(INSTALLABLE),
 }
