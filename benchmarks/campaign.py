@@ -93,7 +93,9 @@ def run_job(seed, sender):
         )
     complete, reprints = sender(world, settings, stream)
     world.settle()
-    unharmed = [paper_of_pages(name, [page], Graphics=options["Graphics"], Feed=0).rows() for page in pages]
+    unharmed = [
+        paper_of_pages(name, [page], Graphics=options["Graphics"], Feed=0, CutMedia="None").rows() for page in pages
+    ]
     return judge(world, unharmed, kinds, complete) + Counter(jobs=1, reprints=reprints)
 
 

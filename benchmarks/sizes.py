@@ -7,8 +7,8 @@ from tillroll.models import find
 
 # A model and a graphics command for each kind of target.
 COMPRESSED = (("woosim-dt380", "Compressed"), ("star-sm-t300i", "Compressed"))
-WITH_OFFSET = (("escpos-80", "Raster"), ("wizarpos-d3", "Raster"), ("woosim-cp383", "PageMode"))
-NO_OFFSET = (("star-sm-t3xx", "Raw"), ("wizarpos-d3", "Bitmap"), ("weihuang-wh24", "Row"))
+WITH_OFFSET = (("epson-tm-t20iii", "Raster"), ("wizarpos-d3", "Raster"), ("woosim-cp383", "PageMode"))
+NO_OFFSET = (("escpos-80", "Raster"), ("star-sm-t3xx", "Raw"), ("wizarpos-d3", "Bitmap"), ("weihuang-wh24", "Row"))
 
 
 def _vendor_tokens(data, longest, shortest_run):

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from devtools.cupsd import Cupsd, wait_for
-from tillroll.emulator.device import Device
+from tillroll.emulator.device import Behaviour, Device
 from tillroll.emulator.server import TcpServer
 from tillroll.models import find
 
@@ -50,6 +50,7 @@ def queue(cups):
     with contextlib.ExitStack() as stack:
 
         def add(model="woosim-dt380", *options, server=TcpServer, behaviour=None, query=""):
+            behaviour = behaviour or Behaviour(holds_data=bool(find(model).language.poll), strict=True)
             made = Queue(cups, stack.enter_context(server(Device(find(model), behaviour))), options, query)
             stack.callback(cups.run, "lpadmin", "-x", made.name)
             return made

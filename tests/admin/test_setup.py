@@ -85,6 +85,11 @@ def test_sharing_changes_only_when_asked(cups, name, tmp_path):
     assert changes_and_state("--no-share") == (["stopped sharing it"], False)
 
 
+def test_an_epson_is_recognised_by_its_own_word(cups, name):
+    with TcpServer(Device(find("epson-tm-t88v"))) as server:
+        assert set_up(cups, name, "--device", server.uri)["model"] == "epson-tm-t88v"
+
+
 @pytest.mark.parametrize(
     ("model", "hint"),
     [("escpos-80", "escpos-58 or escpos-80"), ("star-sm-t3xx", "Woosim or a Star"), ("wizarpos-58", "Which is it")],

@@ -17,20 +17,26 @@ def test_every_ppd_passes_cupstestppd(tmp_path):
         check=False,
     )
     assert (result.returncode, result.stdout.count(": PASS")) == (0, len(MODELS)), result.stdout
+    assert "common prefix" not in result.stdout
 
 
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 def test_the_rolls_imageable_area_is_the_head(model):
     left, right = re.search(r'\*ImageableArea \S+/Roll[^"]+"(\S+) 0 (\S+)', ppd_text(model)).groups()
-    assert (float(right) - float(left)) * 203 / 72 == pytest.approx(model.dots, abs=0.1)
+    assert (float(right) - float(left)) * model.dpi / 72 == pytest.approx(model.dots, abs=0.1)
 
 
 @pytest.mark.parametrize(
     ("name", "has", "lacks"),
     [
-        ("woosim-dt380", ["*CutMedia EndOfPage", "*Drawer After"], ["*Cutter", "BlackMark", "*HeadWidth"]),
+        (
+            "woosim-dt380",
+            ["*CutMedia EndOfPage", "*Drawer After", "*DefaultMarkSensor: False"],
+            ["*Cutter", "*HeadWidth"],
+        ),
         ("woosim-i350", ["*MediaType BlackMark", "*DefaultCutter: False"], ["*HeadWidth"]),
-        ("woosim-sp", ["*DefaultHeadWidth: 384"], ["BlackMark"]),
+        ("woosim-sp", ["*DefaultHeadWidth: 384"], ["Buzzer", "Speed"]),
+        ("epson-tm-t88v", ["*Speed Slow", "*Graphics Buffered", "*Resolution 180dpi"], ["MotorSteps"]),
         ("star-sm-t3xx", ["*Graphics Raw"], ["CutMedia", "Drawer", "BlackMark"]),
         ("wizarpos-d3", ["*Graphics Bitmap"], ["RowsMSB", "OnFault"]),
     ],

@@ -32,7 +32,7 @@ def test_random_pages_come_back_dot_for_dot(name, mode):
     model, rng = find(name), random.Random(name + mode)
     for _ in range(3):
         page = random_page(rng, model.dots // 8)
-        stream = stream_of_pages(name, [page], Graphics=mode, Trim="None", Feed=0)
+        stream = stream_of_pages(name, [page], Graphics=mode, Trim="None", Feed=0, CutMedia="None")
         paper = render(model, stream).rows()
         assert len(paper) == len(page)
         assert not any(pattern in stream for pattern in model.language.realtime)
@@ -43,7 +43,7 @@ def test_random_pages_come_back_dot_for_dot(name, mode):
         images = [
             item.raw[:5] + item.values[-1]
             for item in parse(model.language, stream)
-            if "image" in item.name and len(item.values) > 1
+            if ("image" in item.name and len(item.values) > 1) or item.name == "long_graphics_function"
         ]
         assert (got & ~wanted).bit_count() <= sum(data.count(form) for data in images for form in defused)
 
@@ -62,13 +62,23 @@ def test_the_images_size_cannot_begin_a_realtime_command():
 
 @pytest.mark.parametrize(
     ("name", "mode"),
-    [(name, mode) for name, mode in EVERY_MODE if name in ("woosim-i450", "escpos-80", "weihuang-wh16", "wizarpos-58")],
+    [
+        (name, mode)
+        for name, mode in EVERY_MODE
+        if name in ("woosim-i450", "epson-tm-t20iii", "weihuang-wh16", "wizarpos-58")
+    ],
 )
 def test_white_rows_become_feeds(name, mode):
     stride = find(name).dots // 8
     line = b"\xff" * stride * 24
     close, apart = (stream_of_pages(name, [line + bytes(stride * gap) + line], Graphics=mode) for gap in (240, 2400))
     assert len(apart) - len(close) < 60
+
+
+def test_a_white_row_costs_a_generic_model_one_byte():
+    line = b"\xff" * 72 * 24
+    close, apart = (stream_of_pages("escpos-80", [line + bytes(72 * gap) + line]) for gap in (240, 2400))
+    assert len(apart) - len(close) < 2160 * 1.05
 
 
 @given(

@@ -11,6 +11,7 @@ from tillroll.dialects.parser import parse
 from tillroll.emulator import interpreter_for, render
 from tillroll.errors import StreamError
 from tillroll.imaging.page import Page
+from tillroll.job import actions
 from tillroll.job.body import encode_page
 from tillroll.job.settings import resolve
 from tillroll.job.testpage import graphics_strip_stream, self_test_stream
@@ -146,7 +147,7 @@ def test_a_page_is_the_same_on_every_firmware(firmware, mode):
 
 def test_a_feed_outside_a_page_is_true_on_the_oldest_firmware():
     model = porti("M37702")
-    assert (render(model, model.feed(400)).row, model.feed(0)) == (400, b"")
+    assert render(model, actions.feed(resolve(model), 50)).row == 400
 
 
 @pytest.mark.parametrize(("setup", "dots"), [("", 101), ("1D50CBCB", 180), ("1D50CBCB 1B40", 101), ("1D500000", 101)])

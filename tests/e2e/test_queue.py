@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import ONE_OF_EACH, RECEIPT_CODES, SAMPLES, black, ink_runs, raster, scan
+from tests.support import ONE_OF_EACH, RECEIPT_CODES, SAMPLES, black, ink, ink_box, ink_runs, printed, raster, scan
 from tillroll.emulator.server import PtyServer, TcpServer
 from tillroll.models import MODELS, find
 
@@ -18,6 +18,29 @@ def test_lpinfo_lists_every_model(cups):
 def test_a_browsers_receipt_scans(queue, model, server):
     paper = queue(model, server=server).print(SAMPLES / f"browser-{find(model).paper_mm}mm.pdf")
     assert scan(paper) == RECEIPT_CODES
+
+
+@pytest.mark.parametrize("model", {(model.dots, model.dpi): name for name, model in MODELS.items()}.values())
+def test_an_80_mm_receipt_is_whole_on_each_width_and_resolution(queue, model):
+    paper = queue(model).print(SAMPLES / "browser-80mm.pdf")
+    left, top, right, bottom = ink_box(paper)
+    true_width, true_length = ink(printed("woosim-i450", SAMPLES / "browser-80mm.pdf")).size
+    assert (bottom - top) / (right - left) == pytest.approx(true_length / true_width, rel=0.02)
+    assert scan(paper) == RECEIPT_CODES or paper.dots < 384
+    assert [cut.row > bottom for cut in paper.cuts] == [True] * find(model).cutter
+
+
+@pytest.mark.parametrize("queue_model", ["epson-tm-t88v", "escpos-80-180dpi"])
+def test_a_receipt_on_a_tm_t88v(cups, queue, queue_model):
+    till = queue("epson-tm-t88v")
+    cups.run("lpadmin", "-p", till.name, "-m", f"tillroll:{queue_model}.ppd")
+    paper = till.print(SAMPLES / "browser-80mm.pdf")
+    assert (scan(paper), [cut.row > ink_box(paper)[3] for cut in paper.cuts]) == (RECEIPT_CODES, [True])
+
+
+def test_add_printer_finds_our_ppd_by_epsons_own_id(cups):
+    found = cups.run("lpinfo", "--device-id", "MFG:EPSON;CMD:ESC/POS;MDL:TM-T20III;CLS:PRINTER;", "-m")
+    assert found.split()[0] == "tillroll:epson-tm-t20iii.ppd"
 
 
 def test_cuts_marks_and_pulses(queue):

@@ -23,7 +23,7 @@ from tillroll.models import find
         ("woosim-r240", "1B4C", 2, "ends in page mode"),
         ("woosim-r240", "1B4C 1B57 0000 0000 0800 0100 1B5834 0102 FFFF", 12, "outside the 8 by 1 page area"),
         ("escpos-58", "1B40 1D763000 0100 0200 FF", 2, "ends inside the command"),
-        ("escpos-58", "1B247C01 1D763000 0100 0100 FF", 4, "past the head"),
+        ("epson-tm-p20ii", "1B247C01 1D763000 0100 0100 FF", 4, "past the head"),
         ("escpos-58", "41", 1, "a line that nothing prints"),
         ("weihuang-wh16", "1B4B 8001" + "FF" * 384 + "0D", 388, "past the head"),
         ("weihuang-wh24", "1B6400 410A", 5, "ignoring everything"),

@@ -54,7 +54,7 @@ def test_other_forms_give_the_same_bytes(text):
 
 
 def test_the_encoding_option():
-    assert printed("escpos-80", "Итого".encode("cp1251"), {"Encoding": "cp1251"}).lines == ["Итого"]
+    assert printed("epson-tm-t20iii", "Итого".encode("cp1251"), {"Encoding": "cp1251"}).lines == ["Итого"]
     with pytest.raises(DocumentError, match=r"not utf-8.*byte 0"):
         convert(TILL, b"\xff", {"Encoding": "utf-8"})
     with pytest.raises(OptionError, match="Encoding=base64"):
@@ -188,7 +188,7 @@ def test_what_is_not_printable_text_is_refused(data, cause):
 
 TEXT = {"text", "line_feed"}
 CODE_PAGES = {"code_page", "international_set", "double_byte_on", "double_byte_off", "kanji_code"}
-FEEDS = {"feed_dots", "line_spacing", "line_gap"}
+FEEDS = {"feed_dots", "line_spacing", "default_line_spacing", "line_gap"}
 IMAGES = {"define_compressed_image", "define_image", "print_image", "raster_image", "row_image", "position"}
 GLYPHS = {"define_character", "replace_characters", "restore_characters"}
 NASTY = st.sampled_from(
@@ -224,7 +224,7 @@ def test_no_text_makes_any_other_command(text, name, mode, chinese):
     names = [item.name for item in parse(model.language, stream)]
     start, end = (
         ["initialize"] + ["density"] * (name == "wizarpos-58"),
-        ["cut"] * model.cutter + ["pulse"] * model.drawer,
+        ["feed_and_partial_cut" if name == "escpos-80" else "cut"] * model.cutter + ["pulse"] * model.drawer,
     )
     assert (names[: len(start)], names[len(names) - len(end) :]) == (start, end)
     assert set(names[len(start) : len(names) - len(end)]) <= TEXT | CODE_PAGES | FEEDS | IMAGES | GLYPHS

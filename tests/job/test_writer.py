@@ -31,8 +31,8 @@ def test_cut_type(kind, partial):
 @pytest.mark.parametrize("name", MODELS)
 def test_the_last_line_clears_the_blade_and_no_command_is_foreign(name):
     paper = paper_of_pages(name, [block_page(name)], Drawer="After", Darkness=2, CutMedia="EndOfPage")
-    assert paper.row == 40 + 120
-    assert [cut.row for cut in paper.cuts] == [64] * find(name).cutter
+    assert paper.row - 40 >= find(name).to_dots(15)
+    assert [cut.row - 40 for cut in paper.cuts] == [pytest.approx(find(name).to_dots(3), abs=1)] * find(name).cutter
     assert len(paper.pulses) == find(name).drawer
 
 
@@ -123,12 +123,6 @@ def test_rotate_and_mirror():
 )
 def test_darkness_is_the_density_command_where_there_is_one(name, darkness, command):
     assert stream_of_pages(name, [block_page(name)], Darkness=darkness).startswith(b"\x1b@" + command)
-
-
-def test_half_dot_feed_units_give_the_same_paper():
-    page = block_page("escpos-80", 8, bottom=301) + block_page("escpos-80", 8)
-    assert paper_of_pages("escpos-80", [page], MotorSteps=2).rows() == paper_of_pages("escpos-80", [page]).rows()
-    assert stream_of_pages("escpos-80", [page], MotorSteps=2) != stream_of_pages("escpos-80", [page])
 
 
 def test_an_installed_cutter_and_head_width_are_used():

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tillroll.dialects.status import DRAWER_OPEN
 from tillroll.models import find, status
 
 OUT, LOW, COVER, CUTTER = status.PAPER_OUT, status.PAPER_LOW, status.COVER_OPEN, status.CUTTER_JAM
@@ -38,13 +39,13 @@ OTHER_REPLIES = [
     (status.WOOSIM_13, {0x00: set(), 0x0C: {OUT}}),  # the table's panel printers
     (status.WEIHUANG, {0x00: set(), 0x04: {OUT}, 0x01: None, 0x0C: None, 0x30: None}),
     (status.ESCPOS, {0x00: set(), 0x60: set(), 0x03: {LOW}, 0x0C: {OUT}, 0x0F: {LOW, OUT}, 0x12: None, 0x80: None}),
-    (EOT_1, {0x12: set(), 0x16: set(), 0x1A: {OFFLINE}, 0x1E: {OFFLINE}}),  # bit 2 is the drawer
+    (EOT_1, {0x12: {DRAWER_OPEN}, 0x16: set(), 0x1A: {OFFLINE, DRAWER_OPEN}, 0x1E: {OFFLINE}}),
     (EOT_2, {0x12: set(), 0x1A: set(), 0x16: {COVER}, 0x32: {OUT}, 0x36: {COVER, OUT}}),  # bit 3 is the feed button
     (EOT_3, {0x12: set(), 0x1A: {CUTTER}}),
     (EOT_4, {0x12: set(), 0x1E: {LOW}, 0x72: {OUT}, 0x7E: {LOW, OUT}}),
     *(
-        (layout, dict.fromkeys((0x13, 0x10, 0x02, 0x92))) for layout in find("escpos-80").poll_layouts
-    ),  # a fixed bit is wrong
+        (layout, dict.fromkeys((0x13, 0x10, 0x02, 0x92))) for layout in (EOT_1, EOT_2, EOT_3, EOT_4)
+    ),  # a wrong fixed bit
 ]
 
 # (dialect, dots, default graphics): models.
@@ -56,8 +57,8 @@ HEADS = {
     # The first of three digits gives the inches. An unknown width is 384.
     ("woosim", 192, "PageMode"): "Woosim 1 inch",
     ("woosim", 384, "PageMode"): "Woosim 2 inch, R231, DT280, DT282, CP280, CP281, M210C, T280, BT200, "
-    "T80, P, PP40, S, SC, SD40, SB50, SM, SP, ST, SWC, KT40",
-    ("woosim", 576, "PageMode"): "Woosim 3 inch, BT300, MC340, MC350, CP380, CP381, CP383, M310C, T380, SW",
+    "T80, P, PP40, S, SC, SD40, SB50, SM, SP, ST, KT40",
+    ("woosim", 576, "PageMode"): "Woosim 3 inch, BT300, MC340, MC350, CP380, CP381, CP383, M310C, T380, SW, SWC",
     ("woosim", 832, "PageMode"): "Woosim 4 inch, M410C, W, WC",
     ("star", 384, "Raw"): "SM-S2xx",
     ("star", 576, "Raw"): "SM-S3xx, SM-T3xx",
