@@ -63,7 +63,9 @@ def _options(options: Iterable[Option], model: Model) -> Iterator[str]:
 def _sizes(model: Model) -> Iterator[str]:
     paper = model.paper_mm
     sizes: dict[str, tuple[str, float, float]] = {
-        f"{paper}x{length}mm": (f"Roll {paper} x {length} mm", paper, length) for length in ROLL_LENGTHS_MM
+        f"{roll}x{length}mm": (f"Roll {roll} x {length} mm", roll, length)
+        for roll in (paper, *model.other_paper_mm)
+        for length in ROLL_LENGTHS_MM
     }
     for width, length in LABELS_MM:
         if width <= paper:

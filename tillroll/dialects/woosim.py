@@ -174,7 +174,7 @@ def logo_bytes(model: Facts) -> int:
 
 
 class _Driver(mobile.MobileDriver):
-    title = "Woosim's language"
+    title = "the language of a Woosim or a Star SM"
     firmwares = ("Unknown", OLDEST, "M16C", "ARM", "RX")
 
     def set_units(self) -> bytes:

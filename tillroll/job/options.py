@@ -115,7 +115,7 @@ INSTALLABLE = (
         fact="drawer",
     ),
     Option(
-        "DrawerSensor",
+        "OpenDrawerLevel",
         "Open Drawer Signal",
         "The level of the drawer's switch while it is open. Change it if `status` has the drawer the wrong way round.",
         _same("Low", "High"),
@@ -131,7 +131,7 @@ INSTALLABLE = (
         fact="mark",
     ),
     Option(
-        "BuzzerType",
+        "Sounder",
         "Buzzer Type",
         "Beep is the `ESC B` of most clones. Epson's internal buzzer is wired to the second drawer's pin.",
         {

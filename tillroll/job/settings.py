@@ -96,7 +96,7 @@ def resolve(model: Model, options: Mapping[str, object] | None = None, warn: War
 
 
 def no_buzzer(model: Model) -> str:
-    return f"{model.name} is not known to have a buzzer" + "; set BuzzerType if it has" * bool(model.driver.buzzers)
+    return f"{model.name} is not known to have a buzzer" + "; set Sounder if it has" * bool(model.driver.buzzers)
 
 
 def _install(model: Model, given: Mapping[str, str], warn: Warn) -> Model:

@@ -5,6 +5,7 @@ make that byte too. So an in-order request is sent several times in a row, and c
 only by that many equal bytes beyond those that the real-time requests are owed.
 """
 
+from tillroll.dialects.status import DRAWER_OPEN
 from tillroll.models import Model
 from tillroll.models.status import FAULTS, NO_MARK, NO_UPPER_MARK, Conditions
 
@@ -19,6 +20,7 @@ class Listener:
         self._same_byte = self._poll_layouts == (self._layout,)  # answers both kinds of request
         self._poll = model.language.poll or model.language.barrier
         self._short_answers = 0
+        self._drawer: Conditions = frozenset()
         self._steady_mask = 0xFF & ~sum(self._layout.bits.get(name, 0) for name in (NO_MARK, NO_UPPER_MARK))
         # Once a healthy printer has shown its upper bits, a byte with others is noise.
         self._form_mask = 0xF0 & ~sum(self._layout.bits.values())
@@ -95,6 +97,7 @@ class Listener:
                 layout.decode(value) or () for layout, value in zip(self._poll_layouts, self._group, strict=True)
             )
             self.conditions = frozenset().union(*decoded)
+        self._drawer = (self._poll_layouts[0].decode(self._group[0]) or frozenset()) & {DRAWER_OPEN}
         self._last_answer = answer if trusted else self._last_answer
         self._group.clear()
         self._polls_owed -= 1
@@ -107,7 +110,7 @@ class Listener:
             return False
         self._run = 0
         self._doubtful.clear()
-        self.conditions, self._last_answer = self._layout.decode(byte) or frozenset(), ()
+        self.conditions, self._last_answer = (self._layout.decode(byte) or frozenset()) | self._drawer, ()
         if not self.conditions & FAULTS:
             self._form = byte & self._form_mask
         return True

@@ -19,7 +19,7 @@ _PAGES = {
     | {18: "cp852", 7: "cp866", 16: "cp1252", 30: "cp1250", 6: "cp1251", 29: "cp857", 24: "cp737"},
     "Sunmi": _COMMON | {13: "cp857", 14: "cp737"},
 }
-_EVIDENCE = dict.fromkeys(("dots", "graphics", "cutter"), COMMUNITY) | dict.fromkeys(
+_EVIDENCE = dict.fromkeys(("dialect", "dots", "graphics", "cutter"), COMMUNITY) | dict.fromkeys(
     ("status", "drawer", "mark"), INFERRED
 )
 

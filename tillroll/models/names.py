@@ -26,6 +26,7 @@ SPEAK_ESCPOS = {
     "Sunmi": r"sunmi",
     "Generic": r"generic|escpos|pos|munbyn|itpp|hprt|gprinter|gp\d|goojprt|hoin|sewoo|snbc|metapace|3nstar|elgin",
 }
+NOT_OURS = r"sml\d|tsp|mcp|mpop|^(star)?sp[57]"  # Star's families that speak none of our languages
 AT_180_DPI = r"t88|t70|t90|srp350"
 NARROW = r"58|p20|p60|m10(?!\d)|sppr2"
 # How alike a name must be to be suggested: within its maker's models, and where nothing tells the maker.
@@ -91,6 +92,11 @@ def _advice(name: str) -> str:
     """It never names a model of another maker, whose language would print as garbage."""
     maker = maker_of(name)
     kin = {key: model for key, model in _known().items() if maker in (None, model.maker)}
+    if maker in SPEAK_ESCPOS:  # a head of another width would lose a column
+        head = generic_for(name)
+        kin = {key: model for key, model in kin.items() if (model.dots, model.dpi) == (head.dots, head.dpi)}
+    if re.search(NOT_OURS, _squeezed(name)):
+        kin = {}
     matches = [
         kin[key] for key in difflib.get_close_matches(_key(name), kin, 6, CLOSE_TO_KIN if maker else CLOSE_TO_ANY)
     ]

@@ -41,6 +41,7 @@ class Model(NamedTuple):
     ieee_id: str = ""  # its real IEEE 1284 ID, where that is known
     usb_ids: tuple[str, ...] = ()  # that no other model uses
     aliases: tuple[str, ...] = ()
+    other_paper_mm: tuple[int, ...] = ()  # narrower rolls that its PPD offers too
     codes: str = "Auto"  # who draws barcodes, as the option Codes says
 
     @property

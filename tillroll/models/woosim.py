@@ -57,7 +57,8 @@ RECORDS = (
     _woosim("WSP-T380", s.WOOSIM_10),
     _woosim("WSP-T80", s.WOOSIM_12),
     *(_woosim(f"PORTI-{name}", s.WOOSIM_13) for name in ("P", "PP40", "S", "SC", "SD40", "SB50", "SM", "SP", "ST")),
-    _woosim("PORTI-SWC", s.WOOSIM_13, 576, mark=True),  # Star's manual calls its SM-S3xx an SWC40
+    # Star's manual calls its SM-S3xx an SWC40.
+    _woosim("PORTI-SWC", s.WOOSIM_13, 576, mark=True)._replace(other_paper_mm=(58,)),
     _woosim("PORTI-KT40", s.WOOSIM_13),
     _woosim("PORTI-SM40", s.WOOSIM_13, library=True),
     _woosim("PORTI-SW", s.WOOSIM_13, 576),
