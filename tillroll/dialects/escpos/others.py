@@ -50,6 +50,10 @@ def _function(mnemonic: str, prefix: str) -> Command[int, bytes]:
     return Command(mnemonic, prefix, Byte("letter"), Counted("data", span(0, 65535)))
 
 
+def _of_any_length(ours: Command[bytes]) -> Command[bytes]:
+    return Command(ours.mnemonic, ours.prefix.hex(" "), Counted("data", span(0, 65535)))
+
+
 # Commands of ours, with the wider ranges that Epson's printers take.
 font = _plain("ESC M", "1B 4D", "font")
 international_set = _plain("ESC R", "1B 52", "country")
@@ -71,6 +75,12 @@ raster_image: Command[int, int, int, bytes] = Command(
     Word("rows"),
     escpos.raster_image.fields[3],
 )
+symbol_function = _of_any_length(escpos.symbol_function)
+graphics_function = _of_any_length(escpos.graphics_function)
+control_function = _of_any_length(escpos.control_function)
+response_function = _of_any_length(escpos.response_function)
+label_function = _of_any_length(escpos.label_function)
+buzzer_function = _of_any_length(escpos.buzzer_function)
 
 page_mode = mobile.page_mode
 standard_mode = mobile.standard_mode

@@ -1,6 +1,8 @@
 """A virtual ESC/POS printer for other people's streams. Like Epson's, it ignores what it cannot do."""
 
+import contextlib
 import dataclasses
+from collections.abc import Iterator
 
 from PIL import Image
 
@@ -9,8 +11,9 @@ from tillroll.dialects.escpos import PDF417, QR
 from tillroll.dialects.parser import Item
 from tillroll.dialects.status import COVER_OPEN, CUTTER_JAM, HEAD_ERROR, OFFLINE, PAPER_LOW, PAPER_OUT
 from tillroll.emulator.engine import unpack_columns
+from tillroll.emulator.escpos.code128 import plain_code128
 from tillroll.emulator.escpos.pagemode import PageMode
-from tillroll.emulator.escpos.printer import plain_code128, stored_picture
+from tillroll.emulator.escpos.printer import stored_picture
 from tillroll.errors import CommandError
 from tillroll.imaging import symbols
 
@@ -110,7 +113,7 @@ class AnyEscPos(PageMode):
     # Characters
 
     def font(self, number: int) -> None:
-        if number % 48 < len(self.CELLS):
+        if number in (0, 1, 48, 49):
             super().font(number)
 
     def code_page(self, page: int) -> None:
@@ -127,6 +130,10 @@ class AnyEscPos(PageMode):
     def double_byte_on(self) -> None:
         if self.model.double_byte != "None":  # other models ignore it
             super().double_byte_on()
+
+    def kanji_code(self, setting: int) -> None:
+        if setting % 48 and self.model.double_byte == "ShiftJIS":  # whose first bytes need no FS &
+            self.double_byte_on()
 
     def double_byte_mode(self, bits: int) -> None:
         self._wide_size, self._wide_underline = (1 + (bits >> 2 & 1), 1 + (bits >> 3 & 1)), bits >> 7
@@ -169,18 +176,31 @@ class AnyEscPos(PageMode):
 
     # Pictures
 
+    @contextlib.contextmanager
+    def _upright(self) -> Iterator[None]:
+        """ESC { turns text, barcodes and stored logos. Till software turns other pictures itself."""
+        flipped, self.flipped = self.flipped, self.flipped and bool(self.line)
+        try:
+            yield
+        finally:
+            self.flipped = flipped
+
     def raster_image(self, mode: int, width_bytes: int, rows: int, data: bytes) -> None:
         if data:
-            super().raster_image(mode, width_bytes, rows, data)
+            with self._upright():
+                super().raster_image(mode, width_bytes, rows, data)
 
     def graphics_function(self, data: bytes) -> None:
+        if len(data) < 2:
+            return
         function, key = chr(data[1]), data[3:5]
         if function in "CDST":
             self._logos = self._logos | {key: stored_picture(data[6:], in_columns=function in "DT", gap=1)}
         elif function in "EU" and len(data) == 6:
             self._print_stored(self._logos.get(data[2:4]), 1 + (data[4] == 2), 1 + (data[5] == 2))
         else:
-            super().graphics_function(data)
+            with self._upright():
+                super().graphics_function(data)
 
     def _print_stored(self, mask: Image.Image | None, x_times: int, y_times: int) -> None:
         self.print_block(symbols.enlarge(mask or self.placeholder("stored logo"), x_times, y_times))
@@ -211,7 +231,7 @@ class AnyEscPos(PageMode):
     def barcode(self, number: int, data: bytes) -> None:
         if number in MORE_BARCODES:
             kind, style = MORE_BARCODES[number], self.bar_style
-            plain = plain_code128(data).translate(None, b"\xc1 ") if kind == "gs1-128" else data
+            plain = plain_code128(data).translate(None, b" ") if kind == "gs1-128" else data
             fields = plain.replace(b"(", b"[").replace(b")", b"]") if number in (74, 78) else plain
             if number in (74, 78) and not fields.startswith(b"["):
                 fields = b"[%b]%b" % (fields[:2], fields[2:])
@@ -225,21 +245,21 @@ class AnyEscPos(PageMode):
         super().barcode(number, data.upper() if symbology.name == "codabar" else data)
 
     def symbol_function(self, data: bytes) -> None:
-        kind, function = data[:2]
+        kind, function = data[:2].ljust(2, b"\0")
         if kind in MORE_SYMBOLS:
             stored = self._more_symbols[kind]
             stored[function] = data[2:]
             if function == ord("Q"):
                 if ord("P") not in stored:
                     raise CommandError("no data was stored")
-                module = min(16, max(2, stored.get(ord("C"), b"\3")[0]))
+                module = min(16, max(2, (stored.get(ord("C")) or b"\3")[0]))
                 self.print_block(
                     symbols.enlarge(symbols.modules(MORE_SYMBOLS[kind], stored[ord("P")][1:]), module, module)
                 )
         elif kind not in (PDF417, QR):
             if function == ord("Q"):
                 self.print_block(self.placeholder(f"symbol {kind}"))
-        elif function != ord("R"):  # which asks for the size
+        elif function in b"ABCDEFPQ" and len(data) > 2:
             super().symbol_function(data)
 
     # The cutter, the drawer and requests
@@ -261,6 +281,14 @@ class AnyEscPos(PageMode):
     def _cut_at_head(self, dots: int, *, partial: int) -> None:
         self.feed_and_cut(dots, partial)
         self.paper.row -= self.paper.blade_dots
+
+    def label_function(self, data: bytes) -> None:
+        if len(data) == 2:
+            super().label_function(data)
+
+    def control_function(self, data: bytes) -> None:
+        if len(data) == 2:
+            super().control_function(data)
 
     def realtime_function(self, function: int, data: bytes) -> None:
         if function == 1:

@@ -1,6 +1,5 @@
 """A virtual ESC/POS printer that takes what Tillroll may send its model, and nothing else."""
 
-import re
 import struct
 
 from PIL import Image
@@ -11,21 +10,9 @@ from tillroll.dialects.escpos import PDF417, QR, traits
 from tillroll.dialects.status import DRAWER_OPEN
 from tillroll.emulator.common import Common
 from tillroll.emulator.engine import BarStyle, unpack, unpack_columns
+from tillroll.emulator.escpos.code128 import code128_modules, plain_code128
 from tillroll.errors import CommandError
 from tillroll.imaging import symbols
-
-
-def plain_code128(data: bytes) -> bytes:
-    """Undo ESC/POS's code-set escapes."""
-    plain, in_pairs = b"", False
-    for token in re.findall(rb"\{.|.", data, re.DOTALL):
-        if token in (b"{A", b"{B", b"{C"):
-            in_pairs = token == b"{C"
-        elif token in (b"{1", b"{2", b"{3", b"{4"):
-            plain += bytes([0x90 + token[1]])
-        elif token != b"{S":
-            plain += b"%02d" % token[0] if in_pairs else token[:1]
-    return plain
 
 
 def stored_picture(data: bytes, *, in_columns: bool, gap: int = 0) -> Image.Image:
@@ -131,9 +118,11 @@ class EscPos(Common):
 
     def barcode(self, number: int, data: bytes) -> None:
         name = symbology(number).name
-        super().barcode(
-            number, plain_code128(data) if name == "code128" else data.strip(b"*") if name == "code39" else data
-        )
+        if name == "code128":
+            bars = symbols.enlarge(code128_modules(data), self.bar_style.narrow, self.bar_style.height or 1)
+            self.print_block(self.captioned(bars, plain_code128(data)))
+        else:
+            super().barcode(number, data.strip(b"*") if name == "code39" else data)
 
     def symbol_function(self, data: bytes) -> None:
         if data[0] not in self._symbols:
@@ -195,7 +184,8 @@ class EscPos(Common):
         self.paper.beeps += times
 
     def buzzer_function(self, data: bytes) -> None:
-        self.paper.beeps += data[2] if len(data) > 2 else 1
+        if data[:1] in (b"0", b"a"):
+            self.paper.beeps += data[2] if len(data) > 2 else 1
 
     # Requests
 
