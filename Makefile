@@ -2,7 +2,7 @@
 PYTHON = /usr/bin/python3
 BIN = .venv/bin
 
-.PHONY: demo deb test-package test-clean test-usb test lint bench generated
+.PHONY: demo deb test-package test-clean test-usb test-apps test lint bench generated
 
 demo:
 	@devtools/install.sh demo
@@ -16,6 +16,11 @@ test: .venv/ready
 test-usb: .venv/ready
 	@devtools/install.sh demo test usb
 	$(BIN)/python -m pytest -m usb
+
+# Prints what python-escpos and receiptline write.
+test-apps: .venv/ready .venv/escpos/ready .venv/receiptline/ready
+	@devtools/install.sh demo test
+	$(BIN)/python -m pytest -m apps tests/apps
 
 deb:
 	@devtools/install.sh deb
@@ -57,8 +62,14 @@ generated:
 	.venv/typing/bin/pip install --quiet -r $<
 	@touch $@
 
-# The benchmark's baseline, on the same Python and Pillow as Tillroll.
+# For test-apps, and the benchmark's baseline, on the same Python and Pillow as Tillroll.
 .venv/escpos/ready: | .venv/ready
 	$(PYTHON) -m venv --system-site-packages .venv/escpos
 	.venv/escpos/bin/pip install --quiet python-escpos==3.1
+	@touch $@
+
+# Node from other sources brings its own npm, with which Debian's conflicts.
+.venv/receiptline/ready: | .venv/ready
+	@command -v npm >/dev/null || devtools/install.sh node
+	npm install --prefix .venv/receiptline --no-package-lock --no-audit --no-fund --ignore-scripts receiptline@4.0.4
 	@touch $@
