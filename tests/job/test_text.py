@@ -70,6 +70,7 @@ def test_the_encoding_option():
         ("wizarpos-58", {}, "Ж", "1B5200 1B7411 86"),
         ("escpos-80", {}, "é", "1B5200 1C2E 1B7400 82"),
         ("escpos-80", {"DoubleByte": "GB2312"}, "茶é", "1B5200 1C26 B2E8 1C2E 1B7400 82"),
+        ("escpos-80", {"DoubleByte": "ShiftJIS"}, "茶é", "1B5200 1C4301 1C26 9283 1C4300 1C2E 1B7400 82"),
         ("wizarpos-58", {"DoubleByte": "GB2312"}, "茶é", "1B5282 B2E8 1B5200 1B7400 82"),
         (TILL, {"DoubleByte": "Korean"}, "차é", "1B5200 1B74FF C2F7 1B7400 82"),
         ("star-sm-t3xx", {"DoubleByte": "ShiftJIS"}, "茶\\", "1B5200 1B74FF 9283 1B7400 5C"),

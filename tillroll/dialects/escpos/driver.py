@@ -125,9 +125,12 @@ class EscPosDriver(Driver):
 
     def select_page(self, page: int, before: int | None) -> bytes:
         out = c.international_set(0) if before is None else b""
+        shift_jis = self.model.double_byte == "ShiftJIS"  # which FS C turns on and off, whatever FS . says
         if page == codepages.DOUBLE_BYTE_PAGE:
-            return out + (c.kanji_code(1) if self.model.double_byte == "ShiftJIS" else b"") + c.double_byte_on()
-        return out + (c.double_byte_off() if before in (None, codepages.DOUBLE_BYTE_PAGE) else b"") + c.code_page(page)
+            return out + c.kanji_code(1) * shift_jis + c.double_byte_on()
+        if before in (None, codepages.DOUBLE_BYTE_PAGE):
+            out += c.kanji_code(0) * shift_jis + c.double_byte_off()
+        return out + c.code_page(page)
 
     def select_line_spacing(self, dots: int) -> bytes:
         return c.line_spacing(min(255, dots)) if self._has(traits.UNITS) else b""
