@@ -20,9 +20,21 @@ HELP = """\
   baud N | speed MM_PER_SECOND | buffer BYTES   0 is no limit
   flow on | flow off             off drops what overflows the buffer
   hold on | hold off             keep or discard buffered data in a fault
+  cool ROWS SECONDS              pause to cool after every ROWS; 0 0 is never
+  brownout ROW                   lose power at this row of every page; 0 is never
+  button down | button up        hold the feed button, which takes it off-line
+  xoff on | xoff off             take no data from the link
+  busy SECONDS                   print another till's receipt first
+  clone ignores | clone prints | clone off      what it does with GS r
+  mute on | mute off             no real-time answers while the cover is open
+  report on | report off         send automatic status unasked
+  drop on | drop off             forget what is not printed when the host closes
+  skip on | skip off             stay inside ESC X 3, skipping what is no token
   swipe TRACK1,TRACK2,TRACK3     pass a card through the reader"""
 
 _SWITCHES = {"silent": "silent", "flow": "flow_control", "hold": "holds_data", "link": "connected"}
+_SWITCHES |= {"xoff": "stalled", "mute": "mute_when_open", "report": "automatic_status"}
+_SWITCHES |= {"drop": "drops_on_close", "skip": "skips_bad_tokens"}
 _NUMBERS = {"baud": "baud", "speed": "speed_mm_s", "buffer": "buffer_bytes", "noise": "noise_bytes_s"}
 
 
@@ -57,6 +69,17 @@ def control(device: Device, line: str) -> None:
             device.asleep = True
         case ["power"]:
             device.power_cycle()
+        case ["cool", both] if len(both.split()) == 2:
+            rows, seconds = map(_number, both.split())
+            device.behaviour.cools_after_rows, device.behaviour.cooling_seconds = int(rows), seconds
+        case ["brownout", row]:
+            device.behaviour.browns_out_at_row = int(_number(row))
+        case ["button", "down" | "up" as state]:
+            device.behaviour.button_held = state == "down"
+        case ["busy", length]:
+            device.keep_busy(_number(length))
+        case ["clone", "ignores" | "prints" | "off" as state]:
+            device.behaviour.clone = state
         case ["swipe", tracks]:
             device.swipe(dict(enumerate(tracks.split(","), 1)))
         case [name, "on" | "off" | "up" | "down" as state] if name in _SWITCHES:

@@ -5,36 +5,25 @@ import random
 import re
 from collections import deque
 from collections.abc import Mapping
-from dataclasses import dataclass
 
-from tillroll.dialects.parser import Item, Parser
+from tillroll.dialects.parser import Item
+from tillroll.emulator.behaviour import Behaviour
+from tillroll.emulator.intake import Intake
 from tillroll.emulator.mobile import Mobile
+from tillroll.emulator.motor import Motor
 from tillroll.emulator.paper import Paper
 from tillroll.emulator.printers import interpreter_for
 from tillroll.errors import StreamError
 from tillroll.link.script import CUTS
 from tillroll.models import Model
-from tillroll.models.status import COVER_OPEN, CUTTER_JAM, FAULTS, OFFLINE, PAPER_OUT, Conditions
+from tillroll.models.status import COVER_OPEN, CUTTER_JAM, FAULTS, HEAD_ERROR, OFFLINE, PAPER_OUT, Conditions
+
+__all__ = ["Behaviour", "Device"]
 
 WAKE_SECONDS = 1.0
+RESTART_SECONDS = 1.0  # after a brown-out
 QUERIES = ("status", "battery_status", "model_id", "padding")
-
-
-@dataclass
-class Behaviour:
-    """How the printer behaves. 0 means no limit. Every field may change while it runs."""
-
-    baud: int = 0
-    speed_mm_s: float = 0
-    buffer_bytes: int = 0
-    flow_control: bool = True  # without it, what overflows the buffer is dropped
-    # No manual says what becomes of buffered data in a fault, so the emulator can do either.
-    holds_data: bool = True
-    silent: bool = False
-    noise_bytes_s: float = 0
-    connected: bool = True
-    jam_next_cut: bool = False
-    strict: bool = False  # takes only what our encoder may send; fixed once the device is made
+REALTIME_PULSE = re.compile(rb"\x10\x14\x01([\x00\x01][\x01-\x08])")  # DLE DC4 1, the pin and the time
 
 
 class Device:
@@ -45,30 +34,47 @@ class Device:
         self.paper = Paper.of(model)
         self.engine = interpreter_for(model, self.paper, strict=self.behaviour.strict)
         self.errors: list[StreamError] = []
-        self.dropped_bytes = 0
+        self.dropped_bytes = 0  # that overflowed the buffer
+        self.discards = 0  # commands that a fault threw away, in whole or in part
+        self.roll_ends: list[int] = []  # the rows of `paper` before which a roll ended
+        self.power_cycles = 0
         self.asleep = False
         self.conditions: set[str] = set()
         self._random = random.Random(seed)
         self._poll = re.compile(self.engine.REALTIME_REQUEST)
+        self._pulses_on_arrival = "realtime_function" in self.engine.language.commands
+        self._sensors = {condition for layout in model.poll_layouts for condition in layout.bits}
+        self._motor = Motor(self.paper)
         self._roll_ends_at: int | None = None
-        self._now = self._line_free_at = self._motor_free_at = 0.0
-        self._deaf_until = -math.inf
+        self._now = self._line_free_at = 0.0
+        self._worked_until: float | None = None
+        self._deaf_until = self._off_until = -math.inf
+        self._wait_seconds = 0.0  # for the head to cool, or for another till's receipt
+        self._cooling = self._automatic_status = False
+        self._hot_rows = self._page_rows = 0
+        self._announced: Conditions | None = None
         self._replies = bytearray()
         self._forget()
 
     def _forget(self) -> None:
-        self._parser = Parser(self.engine.language)
+        self._motor.abandon()
+        self._parser = Intake(self.engine.language, self.behaviour)
         self._queue: deque[Item] = deque()
         self._queued_bytes = 0
         self._tail = b""
+
+    @property
+    def printed_rows(self) -> int:
+        """While the motor runs, `paper` already shows the rest of its command."""
+        return self._motor.row
 
     # What a person can do to it
 
     def load_paper(self, length_mm: float | None = None) -> None:
         """Put in a roll that ends after this length, or never."""
-        self._roll_ends_at = None if length_mm is None else self.paper.row + self.model.to_dots(length_mm)
+        self._roll_ends_at = None if length_mm is None else self._motor.row + self.model.to_dots(length_mm)
         if length_mm == 0:
-            self.conditions.add(PAPER_OUT)
+            self._end_roll()
         else:
             self.conditions.discard(PAPER_OUT)
 
@@ -76,6 +82,13 @@ class Device:
         self._forget()
         self._replies.clear()
         self.engine.initialize()
+        self.engine.reports_changes = self._automatic_status = self._cooling = False
+        self._wait_seconds = self._page_rows = 0
+        self.power_cycles += 1
+
+    def keep_busy(self, seconds: float) -> None:
+        """As with another till's receipt, which is not drawn: it is on-line, and everything in order waits."""
+        self._wait_seconds += seconds
 
     def swipe(self, tracks: Mapping[int, str]) -> None:
         if isinstance(self.engine, Mobile):
@@ -83,8 +96,10 @@ class Device:
 
     def take_paper(self) -> Paper:
         """Tear off what has been printed."""
+        self._motor.pause()
         taken, self.paper = self.paper, Paper.of(self.model, self.paper.mark_pitch_dots)
-        self.engine.paper = self.paper
+        self.engine.paper = self._motor.paper = self.paper
+        self.roll_ends = []
         if self._roll_ends_at is not None:
             self._roll_ends_at -= taken.row
         return taken
@@ -93,7 +108,15 @@ class Device:
 
     @property
     def idle(self) -> bool:
-        return not self._queue and self._motor_free_at <= self._now
+        return not (self._queue or self._motor.owed_rows or self._wait_seconds)
+
+    @property
+    def reachable(self) -> bool:
+        return self.behaviour.connected and self._now >= self._off_until
+
+    def host_closed(self) -> None:
+        if self.behaviour.drops_on_close:
+            self._forget()
 
     def end_of_stream(self) -> None:
         """Record an error if the host has stopped inside a command. Like a printer, go on waiting for the rest."""
@@ -107,12 +130,14 @@ class Device:
         if not self.behaviour.buffer_bytes:
             return 1 << 16
         # A command that is longer than the buffer is used up as it arrives.
-        used = 0 if self.idle and not self._faulty else self._queued_bytes + self._parser.waiting
+        used = 0 if self.idle and not self._stopped else self._queued_bytes + self._parser.waiting
         return max(0, self.behaviour.buffer_bytes - used)
 
     def room(self, now: float) -> int:
         """How many bytes the line can deliver by `now`."""
-        room = self._buffer_room() if self.behaviour.flow_control else 1 << 16
+        room = self._buffer_room() if self.behaviour.flow_control and self.reachable else 1 << 16
+        if self.behaviour.stalled:
+            room = 0
         if self.behaviour.baud:
             self._line_free_at = max(self._line_free_at, now - 0.05)  # an idle line saves up no time
             room = min(room, int((now - self._line_free_at) * self.behaviour.baud / 10))
@@ -123,18 +148,17 @@ class Device:
             self._line_free_at += len(data) * 10 / self.behaviour.baud
         if self.asleep and data:
             self.asleep, self._deaf_until = False, now + WAKE_SECONDS
-        if now < self._deaf_until or not self.behaviour.connected:
-            return
-        self._answer_polls(data)
-        while data:
-            self._work(now)
-            room = self._buffer_room()
-            if not room and not self.behaviour.flow_control:
-                self.dropped_bytes += len(data)
-                return
-            self._parse(data[: room or None])
-            data = data[room:] if room else b""
         self._work(now)
+        if now < self._deaf_until or not self.reachable or not data:
+            return
+        seen, start = self._tail + data, len(self._tail)
+        self._tail = seen[-4:]
+        self._answer_polls(seen[max(0, start - 2) :])
+        for pulse in REALTIME_PULSE.finditer(seen) if self._pulses_on_arrival else ():
+            self._store(seen[start : pulse.end()])
+            self.engine.execute(Item(self._parser.offset, "realtime_function", pulse[0], (1, pulse[1])))
+            start = pulse.end()
+        self._store(seen[start:])
 
     def advance(self, now: float) -> bytes:
         """Let time pass, and return what the printer has sent."""
@@ -142,7 +166,7 @@ class Device:
             self._replies += self._random.randbytes(1)
         self._work(now)
         replies, self._replies = bytes(self._replies), bytearray()
-        return b"" if self.behaviour.silent or not self.behaviour.connected else replies
+        return b"" if self.behaviour.silent or not self.reachable else replies
 
     # Inside
 
@@ -150,21 +174,45 @@ class Device:
     def _faulty(self) -> bool:
         return bool(self.conditions & FAULTS)
 
+    @property
+    def _stopped(self) -> bool:
+        return self._faulty or self.behaviour.button_held
+
     def _reported(self) -> Conditions:
         conditions = set(self.conditions)
-        if self._faulty:
+        if self._cooling and HEAD_ERROR in self._sensors:
+            conditions.add(HEAD_ERROR)
+        if conditions & FAULTS or self.behaviour.button_held:
             conditions.add(OFFLINE)
-        if COVER_OPEN in conditions and not any(COVER_OPEN in layout.bits for layout in self.model.poll_layouts):
+        if COVER_OPEN in conditions and COVER_OPEN not in self._sensors:
             conditions.add(PAPER_OUT)  # opening the cover lifts the paper off its sensor
         return frozenset(conditions)
 
+    def _announce(self) -> None:
+        """Send automatic status, if it is on and something has changed."""
+        if self._automatic_status != self.behaviour.automatic_status:
+            self.engine.reports_changes = self._automatic_status = self.behaviour.automatic_status
+            self._announced = None
+        if self.engine.reports_changes and (conditions := self._reported()) != self._announced:
+            self.engine.conditions = self._announced = conditions
+            self._replies += self.engine.report()
+
     def _answer_polls(self, data: bytes) -> None:
         """Real-time requests are answered on arrival, even inside another command."""
-        if self.model.language.poll:
+        if self.model.language.poll and not (self.behaviour.mute_when_open and COVER_OPEN in self.conditions):
             layouts = self.model.poll_layouts
-            for match in self._poll.finditer(self._tail + data):
+            for match in self._poll.finditer(data):
                 self._replies.append(layouts[(match[1][0] - 1) % len(layouts)].encode(self._reported()))
-            self._tail = (self._tail + data)[-2:]
+
+    def _store(self, data: bytes) -> None:
+        while data and self.reachable:
+            room = self._buffer_room()
+            if not room and not self.behaviour.flow_control:
+                self.dropped_bytes += len(data)
+                return
+            self._parse(data[: room or None])
+            data = data[room:] if room else b""
+            self._work(self._now)
 
     def _parse(self, data: bytes) -> None:
         self._parser.feed(data)
@@ -177,34 +225,103 @@ class Device:
                 continue
             if item is None:
                 return
-            if item.name != "realtime_status":
+            has_run = item.name == "realtime_function" and REALTIME_PULSE.match(item.raw)
+            if item.name != "realtime_status" and not has_run:
                 self._queue.append(item)
                 self._queued_bytes += len(item.raw)
 
     def _work(self, now: float) -> None:
-        self._motor_free_at = max(self._motor_free_at, self._now)
         self._now = now
-        while self._queue and self._motor_free_at <= now:
-            item = self._queue[0]
-            if self._faulty and (self.engine.STOPS_OFFLINE or (self.behaviour.holds_data and item.name not in QUERIES)):
-                return
-            self._queued_bytes -= len(self._queue.popleft().raw)
-            if not self._faulty or item.name in QUERIES:
+        seconds = 0.0 if self._worked_until is None else max(0.0, now - self._worked_until)
+        while True:
+            self._announce()
+            if self._wait_seconds:
+                waited = min(seconds, self._wait_seconds)
+                seconds, self._wait_seconds = seconds - waited, self._wait_seconds - waited
+                if self._wait_seconds:
+                    self._motor.pause()
+                    break
+                self._cooling = False
+            elif self._stopped:
+                self._work_off_line()
+                break
+            elif self._motor.owed_rows:
+                spent = self._turn(seconds)
+                if spent is None:
+                    self._worked_until = now - seconds  # part of a row
+                    return
+                seconds = max(0.0, seconds - spent)
+            elif self._queue:
+                self._execute(self._next_item())
+            else:
+                break
+        self._worked_until = now
+
+    def _next_item(self) -> Item:
+        self._queued_bytes -= len(self._queue[0].raw)
+        return self._queue.popleft()
+
+    def _work_off_line(self) -> None:
+        holds = self.behaviour.holds_data or self.engine.STOPS_OFFLINE or not self._faulty
+        if holds:
+            self._motor.pause()
+        elif self._motor.owed_rows:
+            self._motor.abandon()
+            self.discards += 1
+        if self._motor.owed_rows or self.engine.STOPS_OFFLINE:
+            return
+        while self._queue and (not holds or self._queue[0].name in QUERIES):
+            item = self._next_item()
+            if item.name in QUERIES:
                 self._execute(item)
+            else:
+                self.discards += 1
+
+    def _turn(self, seconds: float) -> float | None:
+        """Print up to the next thing that happens, and return the time taken. None if there is no time for a row."""
+        behaviour, motor = self.behaviour, self._motor
+        motor.resume()
+        roll_rows = math.inf if self._roll_ends_at is None else self._roll_ends_at - motor.row
+        cool_rows = (behaviour.cools_after_rows or math.inf) - self._hot_rows
+        power_rows = (behaviour.browns_out_at_row or math.inf) - self._page_rows
+        if roll_rows <= 0:
+            self._end_roll()
+        elif power_rows <= 0:
+            self.power_cycle()
+            self._off_until = self._now + RESTART_SECONDS
+        elif cool_rows <= 0:
+            self._hot_rows, self._wait_seconds = 0, behaviour.cooling_seconds
+            self._cooling = bool(self._wait_seconds)
+        else:
+            rows_s = behaviour.speed_mm_s * self.model.dots_per_mm
+            time_rows = seconds * rows_s + 1e-6 if rows_s else math.inf
+            rows = int(min(motor.owed_rows, roll_rows, cool_rows, power_rows, time_rows))
+            motor.owed_rows -= rows
+            self._hot_rows += rows
+            self._page_rows += rows
+            return None if not rows else rows / rows_s if rows_s else 0.0
+        return 0.0
+
+    def _end_roll(self) -> None:
+        if PAPER_OUT not in self.conditions:
+            self.roll_ends.append(self._motor.row)
+        self.conditions.add(PAPER_OUT)
 
     def _execute(self, item: Item) -> None:
         if item.name in CUTS and self.behaviour.jam_next_cut:
             self.behaviour.jam_next_cut = False
             self.conditions.add(CUTTER_JAM)
             return
-        before = self.paper.row
-        self.engine.conditions = self._reported()
+        if item.name == "status" and self.behaviour.clone != "off":
+            if self.behaviour.clone == "ignores":
+                return
+            item = item._replace(name="text", values=(item.raw[1:2],))
+        if item.name == "initialize":
+            self._page_rows = 0
+        self.engine.conditions = self._announced = self._reported()
+        self._motor.before_command()
         try:
             self._replies += self.engine.execute(item)
         except StreamError as error:
             self.errors.append(error)
-        if self._roll_ends_at is not None and self.paper.row > self._roll_ends_at:
-            self.paper.end_at(self._roll_ends_at)
-            self.conditions.add(PAPER_OUT)
-        if self.behaviour.speed_mm_s:
-            self._motor_free_at += (self.paper.row - before) / self.model.dots_per_mm / self.behaviour.speed_mm_s
+        self._motor.after_command()

@@ -67,6 +67,7 @@ def unpack_columns(dots: int, data: bytes) -> Image.Image:
 class Engine:
     REALTIME_REQUEST = b""  # a pattern whose group says which status is wanted
     STOPS_OFFLINE = False  # in a fault it runs nothing in order, not even a request
+    reports_changes = False  # automatic status is on
 
     def __init__(self, model: Model, paper: Paper) -> None:
         self.model = model

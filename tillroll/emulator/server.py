@@ -4,6 +4,7 @@ import contextlib
 import os
 import select
 import socket
+import struct
 import threading
 import time
 import tty
@@ -60,7 +61,7 @@ class Server:
                 room = self.device.room(time.monotonic())
             readable = select.select([self._fd] if self._fd is not None and room else [], [], [], TICK_SECONDS)[0]
             with self.lock:
-                if readable:
+                if readable and readable[0] == self._fd:
                     self._read(readable[0], room)
                 if (replies := self.device.advance(time.monotonic())) and self._fd is not None:
                     with contextlib.suppress(OSError):
@@ -116,9 +117,13 @@ class TcpServer(Server):
         self._listener: socket.socket | None = socket.create_server((host, port), family=self._family)
         self.address = self._listener.getsockname()[:2]
         self.uri = f"tillroll://tcp/{f'[{host}]' if ':' in host else host}:{self.address[1]}"
+        self._power_cycles = device.power_cycles
 
     def _tend(self) -> None:
-        if not self.device.behaviour.connected:
+        if not self.device.reachable or self._power_cycles != self.device.power_cycles:
+            self._power_cycles = self.device.power_cycles
+            self._reset()
+        if not self.device.reachable:
             self._close()
             return
         self._listener = self._listener or socket.create_server(self.address, family=self._family)
@@ -128,8 +133,16 @@ class TcpServer(Server):
             connection.setblocking(False)
             self._fd = connection.detach()
 
+    def _reset(self) -> None:
+        """A printer that lost its power or its cable does not close in good order."""
+        if self._fd is not None:
+            with socket.socket(fileno=self._fd) as connection:
+                connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+            self._fd = None
+
     def _hang_up(self) -> None:
         self.device.end_of_stream()
+        self.device.host_closed()
         super()._close()
 
     def _close(self) -> None:

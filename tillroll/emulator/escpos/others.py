@@ -39,7 +39,6 @@ AUTOMATIC_BITS |= {PAPER_LOW: (2, 0x03), PAPER_OUT: (2, 0x0C)}
 
 class AnyEscPos(PageMode):
     selected = True
-    reports_changes = False
     _logos: dict[bytes, Image.Image] = {}  # in flash, so ESC @ keeps them
 
     def initialize(self) -> None:
