@@ -16,17 +16,36 @@ from tillroll.models import Model
 
 STEP_SECONDS = 0.02
 KERNEL_BYTES = 4096
+LINKS = ("serial", "tcp", "usb")
 
 
 class World:
     """A printer, the cable to it, a clock, and a person who does things at set times."""
 
-    def __init__(self, model: Model, behaviour: Behaviour | None, *, serial: bool = False, seed: int = 0) -> None:
+    def __init__(
+        self,
+        model: Model,
+        behaviour: Behaviour | None,
+        *,
+        serial: bool = False,
+        seed: int = 0,
+        link: str = "tcp",
+        two_way: bool = True,
+        adapter_bytes: int = 0,
+    ) -> None:
+        """`link` is one of LINKS. A network adapter hides the printer's `baud`, and the `adapter_bytes` it holds."""
+        if link not in LINKS:
+            raise ValueError(f"{link!r} is none of {LINKS}")
         self.device = Device(model, behaviour, seed)
-        self.serial = serial
+        self.link = "serial" if serial else link
+        self.serial = self.link == "serial"
+        self.two_way, self.adapter_bytes = two_way, adapter_bytes
+        self.breaks = 0  # each ends a TCP or USB connection, however short it was
+        self._power_cycles = 0
+        self.finished_at = 0.0
         self.now = 0.0
         self.events: list[tuple[float, tuple[str, ...]]] = []
-        self.mend_seconds = 5
+        self.mend_seconds = 5.0
         self.in_flight = bytearray()
         self.replies = b""
         self.sent = bytearray()
@@ -42,17 +61,25 @@ class World:
                     control(device, line)
             if not self.events and device.conditions - {"paper-low"}:
                 self.at(self.mend_seconds, "paper in", "cover closed", "cutter ok")
-            if not device.behaviour.connected and not self.serial:
-                self.in_flight.clear()
-            room = device.room(self.now)
-            device.receive(bytes(self.in_flight[:room]), self.now)
-            del self.in_flight[:room]
-            self.replies += device.advance(self.now)
+            self._notice_breaks()
+            if self.in_flight and (room := device.room(self.now)):
+                device.receive(bytes(self.in_flight[:room]), self.now)
+                del self.in_flight[:room]
+            replies = device.advance(self.now)
+            self.replies += replies if self.two_way else b""
+            self._notice_breaks()
             if self.now >= end:
                 return
             self.now = min(end, self.now + STEP_SECONDS)
 
+    def _notice_breaks(self) -> None:
+        if not self.serial and (not self.device.reachable or self._power_cycles != self.device.power_cycles):
+            self._power_cycles = self.device.power_cycles
+            self.breaks += 1
+            self.in_flight.clear()
+
     def connect(self) -> "SimulatedLink":
+        self._notice_breaks()
         link = SimulatedLink(self)
         link.check()
         self.replies = b""
@@ -80,18 +107,26 @@ class SimulatedLink(Transport):
         self.world = world
         self.flow_control = world.device.behaviour.flow_control
         self.bytes_per_second = world.device.behaviour.baud / 10 if world.serial else 0
+        self.two_way = world.two_way
+        self._breaks = world.breaks
+
+    @property
+    def _broken(self) -> bool:
+        """A serial port cannot tell that its cable is out."""
+        return not self.world.serial and (not self.world.device.reachable or self._breaks != self.world.breaks)
 
     def check(self) -> None:
-        """A serial port cannot tell that its cable is out."""
-        if not self.world.serial and not self.world.device.behaviour.connected:
+        if self._broken:
             raise LinkError("unplugged")
 
     def write(self, data: bytes, timeout: float) -> int:
         self.check()
-        taken = data[: KERNEL_BYTES - len(self.world.in_flight)]
-        self.world.in_flight += taken
-        self.world.sent += taken
-        self.world.sleep(0 if taken else timeout)
+        world = self.world
+        room = world.device.room(world.now) if world.link == "usb" else KERNEL_BYTES + world.adapter_bytes
+        taken = data[: max(0, room - len(world.in_flight))]
+        world.in_flight += taken
+        world.sent += taken
+        world.sleep(0 if taken else timeout)
         return len(taken)
 
     def read(self, timeout: float) -> bytes:
@@ -102,10 +137,12 @@ class SimulatedLink(Transport):
         return replies
 
     def pending(self) -> int:
-        return len(self.world.in_flight)
+        return max(0, len(self.world.in_flight) - self.world.adapter_bytes)
 
     def close(self) -> None:
-        pass
+        if self.world.device.behaviour.drops_on_close and not self._broken:
+            self.world.in_flight.clear()
+            self.world.device.host_closed()
 
 
 def session_for(
