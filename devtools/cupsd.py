@@ -65,7 +65,7 @@ def wait_for(condition, what, seconds=60):
 
 
 class Cupsd:
-    def __init__(self, *, port=None, with_tillroll=True):
+    def __init__(self, *, port=None, with_tillroll=True, directives=""):
         self.root = Path(tempfile.mkdtemp(prefix="tillroll-cups-"))
         self.root.chmod(0o755)
         self.env = os.environ | {"CUPS_SERVER": str(self.root / "cups.sock"), "LC_ALL": "C.UTF-8"}
@@ -73,14 +73,14 @@ class Cupsd:
         self.env["PATH"] = f"{self.env.get('PATH', '')}:{PATH}"
         umask = os.umask(0o022)
         try:
-            self._lay_out(port)
+            self._lay_out(port, directives)
             if with_tillroll:
                 self._install_programs()
             self._install_library()
         finally:
             os.umask(umask)
 
-    def _lay_out(self, port):
+    def _lay_out(self, port, directives):
         for folder in ("etc", "spool/tmp", "cache", "state", "share/mime", "share/model", "bin/backend", "bin/driver"):
             (self.root / folder).mkdir(parents=True)
         # Copies, not links: the scheduler refuses programs that another user could swap.
@@ -98,7 +98,7 @@ class Cupsd:
                 )
             elif source.name not in ("model", "drv"):
                 (self.root / "share" / source.name).symlink_to(source)
-        extra = f"Listen 127.0.0.1:{port}" if port else ""
+        extra = (f"Listen 127.0.0.1:{port}\n" if port else "") + directives
         (self.root / "etc/cupsd.conf").write_text(CUPSD_CONF.format(root=self.root, extra=extra))
         (self.root / "etc/cups-files.conf").write_text(FILES_CONF.format(root=self.root))
 

@@ -3,7 +3,7 @@
 import re
 import tempfile
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tillroll.cups.invocation import QueuePpd
 from tillroll.cups.ppd import nickname, ppd_text
@@ -16,6 +16,9 @@ from tillroll.link.uri import SCHEME
 from tillroll.models import Model
 
 ERROR_POLICY = "retry-current-job"  # retry-job gives up after five tries, and the receipt would be lost
+# The scheduler cancels a job that has waited this long for its printer, or else three hours. No value means never:
+# 0 cancels at once, and so does one that overflows a 32-bit clock.
+CANCEL_AFTER, CANCEL_AFTER_SECONDS = "job-cancel-after-default", 365 * 24 * 3600
 
 
 class Plan(NamedTuple):
@@ -31,6 +34,25 @@ def existing(name: str) -> Queue | None:
     with scheduler() as connection:
         known = name.lower() in map(str.lower, connection.getPrinters())
     return Queue(name) if known else None
+
+
+def impatient(connection: Any, name: str) -> dict[str, int]:
+    """This queue and its classes, where they cancel a waiting job too soon, and after how many seconds.
+
+    A job takes the limit from where it was sent, so a class needs its own.
+    """
+    classes = [
+        group
+        for group, members in connection.getClasses().items()
+        if isinstance(members, list) and name.lower() in map(str.lower, members)
+    ]
+    limits = {
+        target: connection.getPrinterAttributes(target, requested_attributes=[CANCEL_AFTER]).get(CANCEL_AFTER)
+        for target in (name, *classes)
+    }
+    return {
+        target: limit for target, limit in limits.items() if isinstance(limit, int) and limit < CANCEL_AFTER_SECONDS
+    }
 
 
 def with_defaults(text: str, defaults: Mapping[str, str]) -> str:
@@ -105,6 +127,9 @@ def apply(plan: Plan) -> list[str]:
         if facts["printer-error-policy"] != ERROR_POLICY:
             connection.setPrinterErrorPolicy(plan.name, ERROR_POLICY)
             changes += ["made it retry after errors"] if queue else []
+        for target in impatient(connection, plan.name):
+            connection.addPrinterOptionDefault(target, CANCEL_AFTER.removesuffix("-default"), str(CANCEL_AFTER_SECONDS))
+            changes += [f"made {target} keep waiting jobs"] if queue else []
         if facts["printer-state"] == STOPPED or not facts["printer-is-accepting-jobs"]:
             connection.enablePrinter(plan.name)
             connection.acceptJobs(plan.name)
