@@ -5,17 +5,27 @@ from argparse import ArgumentParser, Namespace
 
 from tillroll.cli.arguments import examples, open_input
 from tillroll.cli.documents import add_file, stream_of
-from tillroll.cli.target import add_target, add_wait, printer_from, queue_settings, send_to_device, send_to_queue
+from tillroll.cli.target import (
+    add_target,
+    add_wait,
+    printer_from,
+    queue_settings,
+    send_now_or_never,
+    send_to_device,
+    send_to_queue,
+)
 from tillroll.cups.invocation import COMMANDS, RAW
 from tillroll.cups.queues import Queue
 from tillroll.job import actions
 
 DEVICE = "--device tillroll://tcp/printer.example -m woosim-dt380"
+DRAWER_WAIT_SECONDS = 5  # the cashier is standing there, and may not be later
+DRAWER_LONGEST_SECONDS = 100  # after two minutes the pulse is left out, and the job would pass for done
 
 
-def _define(parser: ArgumentParser, *lines: str) -> None:
+def _define(parser: ArgumentParser, *lines: str, wait_seconds: float = 60) -> None:
     add_target(parser)
-    add_wait(parser)
+    add_wait(parser, wait_seconds)
     examples(parser, *lines)
 
 
@@ -44,14 +54,15 @@ def _send_raw(arguments: Namespace, data: bytes) -> int:
     return send_to_queue(arguments, data, "Printer commands", RAW)
 
 
-def _command(arguments: Namespace, line: str) -> int:
+def _command(arguments: Namespace, line: str, *, may_stay_queued: bool = True) -> int:
     if arguments.device:
         printer = printer_from(arguments)
         return send_to_device(arguments, printer, actions.command_file_stream(line, printer.settings))
     ppd = Queue(arguments.queue).ppd()
     if ppd.model_name:  # a class has no PPD of its own
         actions.command_file_stream(line, queue_settings(ppd, arguments))  # to refuse here, and leave no stopped job
-    return send_to_queue(arguments, actions.command_file(line), line, COMMANDS)
+    send = send_to_queue if may_stay_queued else send_now_or_never
+    return send(arguments, actions.command_file(line), line, COMMANDS)
 
 
 def define_cut(parser: ArgumentParser) -> None:
@@ -63,11 +74,12 @@ def run_cut(arguments: Namespace) -> int:
 
 
 def define_drawer(parser: ArgumentParser) -> None:
-    _define(parser, "drawer -d till", "drawer -d till -o PulsePin=5")
+    _define(parser, "drawer -d till", "drawer -d till -o PulsePin=5", wait_seconds=DRAWER_WAIT_SECONDS)
 
 
 def run_drawer(arguments: Namespace) -> int:
-    return _command(arguments, "Drawer")
+    arguments.wait = min(arguments.wait, DRAWER_LONGEST_SECONDS)
+    return _command(arguments, "Drawer", may_stay_queued=False)
 
 
 def define_buzzer(parser: ArgumentParser) -> None:

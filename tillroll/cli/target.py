@@ -2,12 +2,13 @@
 
 import signal
 import sys
+import time
 from argparse import ArgumentParser, Namespace
 
 from tillroll.api.printer import Printer
 from tillroll.cli.arguments import add_json, add_model, add_options, given_options, report, warn
 from tillroll.cups.invocation import QueuePpd
-from tillroll.cups.queues import Job, Queue
+from tillroll.cups.queues import STOPPED, Job, Queue
 from tillroll.errors import QueueError
 from tillroll.job.settings import Settings, resolve
 from tillroll.link.courier import Courier
@@ -26,10 +27,9 @@ def add_target(parser: ArgumentParser) -> None:
     add_json(parser)
 
 
-def add_wait(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--wait", type=float, default=60, metavar="SECONDS", help="for a printer that is not ready (default: 60)"
-    )
+def add_wait(parser: ArgumentParser, seconds: float = 60) -> None:
+    text = f"for a printer that is not ready (default: {seconds:g})"
+    parser.add_argument("--wait", type=float, default=seconds, metavar="SECONDS", help=text)
 
 
 def printer_from(arguments: Namespace) -> Printer:
@@ -85,6 +85,26 @@ def send_to_device(arguments: Namespace, printer: Printer, stream: bytes, *, raw
         display.bar("")
     report(arguments, {"outcome": outcome.name.lower(), "bytes": len(stream)}, outcome.value.capitalize() + ".")
     return 130 if outcome is Outcome.CANCELLED else 0
+
+
+def send_now_or_never(arguments: Namespace, data: bytes, title: str, kind: str) -> int:
+    """Through the queue, but take the job back unless it completes in time."""
+    queue = Queue(arguments.queue)
+    interrupts: list[bool] = []
+    for signal_number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(signal_number, lambda *unused: interrupts.append(True))
+    number, deadline = queue.submit(data, title, given_options(arguments), kind), time.monotonic() + arguments.wait
+    job = queue.wait(number, seconds=0)
+    while job.state in ("pending", "processing") and time.monotonic() < deadline and not interrupts:
+        job = queue.wait(number, seconds=0.1)
+    if job.state != "completed":
+        facts = queue.attributes()
+        cause = job.message or facts.get("printer-state-message") or "the printer is busy"
+        cause = "the queue is stopped" if facts["printer-state"] == STOPPED else cause.partition("; the job is")[0]
+        if queue.withdraw(number):
+            raise QueueError(f"the {title} job did not finish, and is cancelled: {cause}")
+    report(arguments, {"job": number, "state": "completed"}, f"Job {number} is completed.")
+    return 0
 
 
 def send_to_queue(arguments: Namespace, data: bytes, title: str, kind: str | None = None) -> int:

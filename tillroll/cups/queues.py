@@ -106,3 +106,14 @@ class Queue:
     def cancel(self, number: int) -> None:
         with scheduler() as connection:
             connection.cancelJob(number)
+
+    def withdraw(self, number: int) -> bool:
+        """Cancel a job. False if it has completed first."""
+        try:
+            self.cancel(number)
+        except QueueError:
+            state = self.wait(number, seconds=0).state
+            if state not in JOB_STATES[-3:]:
+                raise
+            return state != "completed"
+        return True
