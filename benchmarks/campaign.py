@@ -9,7 +9,18 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 
 from benchmarks.trials import Trial, draw, random_page
-from benchmarks.verdict import CONFIRMED, ENDLESS, HELD, UNCONFIRMED, Delivery, copies, judge, printed_so_far, totals
+from benchmarks.verdict import (
+    CONFIRMED,
+    ENDLESS,
+    HELD,
+    UNCONFIRMED,
+    Delivery,
+    copies,
+    judge,
+    printed_so_far,
+    report,
+    totals,
+)
 from devtools.world import World, session_for
 from tillroll.emulator.controls import control
 from tillroll.errors import LinkError
@@ -95,11 +106,7 @@ def campaign(sender: Sender, seeds: Iterable[int]) -> dict[str, int]:
 
 def main() -> None:
     seeds = range(*map(int, sys.argv[1:] or ["1000"]))
-    verdicts = {seed: run_job(seed, tillroll_sender, tell=len(seeds) == 1) for seed in seeds}
-    for name, count in totals(list(verdicts.values())).items():
-        if count or len(seeds) > 1:
-            examples = [str(seed) for seed in seeds if verdicts[seed][name]][:10]
-            print(f"{name:24}{count:5}", f"  seeds {' '.join(examples)}" if count and name != "jobs" else "")
+    print(report({seed: run_job(seed, tillroll_sender, tell=len(seeds) == 1) for seed in seeds}))
 
 
 if __name__ == "__main__":

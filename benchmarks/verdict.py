@@ -105,3 +105,13 @@ def judge(trial: Trial, device: Device, delivery: Delivery) -> Counter[str]:
 
 def totals(verdicts: list[Counter[str]]) -> dict[str, int]:
     return {name: sum(verdict[name] for verdict in verdicts) for name in COUNTS}
+
+
+def report(by_seed: dict[int, Counter[str]]) -> str:
+    """Each count, with the first seeds that add to it."""
+    lines = []
+    for name, count in totals(list(by_seed.values())).items():
+        seeds = [str(seed) for seed, verdict in by_seed.items() if verdict[name] and name != "jobs"][:10]
+        if count or len(by_seed) > 1:
+            lines.append(f"{name:24}{count:5}" + f"   seeds {' '.join(seeds)}" * bool(seeds))
+    return "\n".join(lines)
