@@ -18,6 +18,7 @@ from tillroll.admin.status import queue_status
 from tillroll.api.printer import Status
 from tillroll.cups.devices import policy_for
 from tillroll.cups.invocation import QueuePpd
+from tillroll.cups.owner import open_folder
 from tillroll.cups.queues import STOPPED, Queue, scheduler
 from tillroll.errors import LinkError, TillrollError
 from tillroll.link import usb
@@ -117,6 +118,12 @@ def check_queue(queue: Queue) -> Iterator[Finding]:
     if facts["printer-error-policy"] not in ("retry-job", install.ERROR_POLICY):
         fix = f"sudo lpadmin -p {name} -o printer-error-policy={install.ERROR_POLICY}"
         findings.append(Finding(WARNING, queue.name, "an error would stop the queue or drop the job", fix))
+    with scheduler() as connection:
+        limits = install.impatient(connection, queue.name)
+    for target, seconds in limits.items():
+        span = f"{seconds / 3600:.3g} hours" if seconds > 3600 else f"{seconds} seconds"
+        fix = f"sudo lpadmin -p {shlex.quote(target)} -o {install.CANCEL_AFTER}={install.CANCEL_AFTER_SECONDS}"
+        findings.append(Finding(WARNING, target, f"CUPS cancels a job that has waited {span} for the printer", fix))
     if reachable and model.status:
         findings += check_status(queue_status(queue, model), queue.name, uri)
     yield from findings
@@ -159,6 +166,11 @@ def check_device(uri: DeviceUri, name: str) -> Iterator[Finding]:
             f"mkdir -p {shlex.quote(path)}" if uri.kind == "virtual" else "tillroll discover",
         )
         return
+    if uri.kind == "virtual" and os.geteuid() == 0:
+        try:
+            os.close(open_folder(path).fd)
+        except LinkError as error:
+            yield Finding(PROBLEM, name, str(error), f"sudo tillroll setup --name {shlex.quote(name)} --virtual FOLDER")
     if uri.kind != "virtual" and not os.access(path, os.R_OK | os.W_OK):
         group = grp.getgrgid(os.stat(path).st_gid).gr_name
         fix = f"sudo adduser $USER {group}" if group != "root" else f"sudo setfacl -m u:$USER:rw {shlex.quote(path)}"

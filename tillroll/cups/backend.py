@@ -1,32 +1,55 @@
 """The backend: carries a job to the printer, and calls it complete only when the printer has it all."""
 
+import contextlib
 import os
 import select
 import signal
 import sys
-from typing import BinaryIO
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING, BinaryIO
 
 from tillroll.cups.channels import Channels
 from tillroll.cups.devices import open_link, policy_for
 from tillroll.cups.invocation import COMMANDS, STREAM_TYPE, Invocation
 from tillroll.cups.journal import Journal, page_order
 from tillroll.cups.log import say, warn
-from tillroll.cups.reporter import Reporter, sentence
-from tillroll.errors import MissingToolError, OptionError, QueueError, TillrollError
+from tillroll.cups.reporter import CONNECTING, Reporter, sentence
+from tillroll.cups.spool import job_attribute, job_identity
+from tillroll.errors import LinkError, OptionError, TillrollError
 from tillroll.job.settings import Settings, resolve
 from tillroll.link.courier import Courier
 from tillroll.link.session import Outcome, Policy, Session
+from tillroll.link.transport import Transport
 from tillroll.link.uri import DeviceUri, parse_uri
 from tillroll.models import find
 
+if TYPE_CHECKING:
+    from tillroll.cups.keeper import Keeper
+
 # From cups/backend.h. FAILED moves a class's job on; anywhere else it could stop the queue, so we hold instead.
-OK, FAILED, HOLD, CANCEL = 0, 1, 3, 5
+OK, FAILED, HOLD, CANCEL, RETRY_CURRENT = 0, 1, 3, 5, 7
+PROCESSING, CANCELLED = 5, 7  # IPP's job states; those from CANCELLED on are final
 CLASS_PATIENCE_SECONDS = 3.0
 READ_AHEAD_BYTES = 1 << 16
+QUIET_SECONDS = 5.0  # after a SIGTERM, for filters that the scheduler may never start
 
 
 class _Interrupted(BaseException):
     pass
+
+
+class _Sigterm:
+    """Catches the signal from now on. A backend that dies of it has, to the scheduler, printed its job."""
+
+    def __init__(self) -> None:
+        self.came = False
+        self.then: Callable[[], None] = lambda: None
+        signal.signal(signal.SIGTERM, self._catch)
+
+    def _catch(self, *unused: object) -> None:
+        self.came = True
+        self.then()
 
 
 def main() -> int:
@@ -36,17 +59,55 @@ def main() -> int:
 
         print("\n".join(device_lines(discover())))
         return OK
-    channels = Channels()
+    channels, sigterm = Channels(), _Sigterm()
     try:
         call = Invocation.from_arguments(sys.argv)
     except OptionError as error:
         say("ERROR", error)
         return FAILED
     try:
-        return _Job(call, channels).run()
-    except (TillrollError, OSError) as error:
-        say("ERROR", error)
-        return FAILED if "CLASS" in os.environ else HOLD
+        return _Job(call, channels, sigterm).run()
+    except _Interrupted:
+        return _after_sigterm(call)[0]
+    except (TillrollError, OSError, MemoryError) as error:
+        began = time.monotonic()
+        _skip_the_rest(call, sigterm)
+        say("ERROR", "the job needs more memory than it may have" if isinstance(error, MemoryError) else error)
+        if "CLASS" not in os.environ:
+            return HOLD
+        # The scheduler tries again at once, on this same queue if no other is free.
+        while time.monotonic() - began < CLASS_PATIENCE_SECONDS and not sigterm.came:
+            time.sleep(0.1)
+        return FAILED
+
+
+def _skip_the_rest(call: Invocation, sigterm: _Sigterm | None) -> None:
+    """Read to the end of the job. The scheduler aborts one whose backend fails before its last file has begun.
+
+    Silence ends the reading only once a SIGTERM has come, which with no `sigterm` it has.
+    """
+    if call.path is not None or sys.stdin is None:
+        return
+    with contextlib.suppress(OSError):
+        while True:
+            if select.select([0], [], [], QUIET_SECONDS)[0]:
+                if not os.read(0, READ_AHEAD_BYTES):
+                    return
+            elif sigterm is None or sigterm.came:
+                return
+
+
+def _after_sigterm(call: Invocation) -> tuple[int, bool]:
+    """The exit status, and whether the job will run again."""
+    if "CUPS_SERVER" not in os.environ:
+        return OK, False
+    state = job_attribute(call, "job-state")
+    if state is not None and state >= CANCELLED:
+        return OK, False
+    # Unless the scheduler sent the signal itself, to pause the job, it would take OK to mean printed.
+    paused = state not in (None, PROCESSING)
+    _skip_the_rest(call, _Sigterm() if state == PROCESSING else None)
+    return OK if paused else RETRY_CURRENT, True
 
 
 def _settings(call: Invocation, uri: DeviceUri) -> Settings | None:
@@ -68,22 +129,8 @@ def _policy(uri: DeviceUri, settings: Settings | None) -> Policy:
     return policy._replace(give_up_seconds=CLASS_PATIENCE_SECONDS if "CLASS" in os.environ else None)
 
 
-def _is_cancelled(job_id: str) -> bool:
-    if "CUPS_SERVER" not in os.environ or not job_id.isdecimal():
-        return True
-    from tillroll.cups.queues import read_job, scheduler
-
-    try:
-        with scheduler() as connection:
-            return read_job(connection, int(job_id)).state in ("cancelled", "aborted")
-    except QueueError:
-        return False  # the scheduler is stopping, and will run the job again
-    except MissingToolError:
-        return True
-
-
 class _Job:
-    def __init__(self, call: Invocation, channels: Channels) -> None:
+    def __init__(self, call: Invocation, channels: Channels, sigterm: _Sigterm) -> None:
         uri = parse_uri(os.environ.get("DEVICE_URI", sys.argv[0]))
         settings = _settings(call, uri)
         self._model = settings.model if settings else None
@@ -91,21 +138,53 @@ class _Job:
         self._input: BinaryIO = call.open()
         self._copies_left = int(call.copies) if call.path and call.copies.isdecimal() else 1
         self._counts_pages = call.path is not None
-        self._journal = Journal(call.job_id, call.options.get("job-uuid", ""), page_order(settings))
-        self._job_id = call.job_id
-        self._session = Session(self._model, _policy(uri, settings), self._journal.read())
-        self._courier = Courier(self._session, lambda: open_link(uri, settings))
+        self._call, self._sigterm = call, sigterm
+        journal = Journal(call.job_id, job_identity(call), page_order(settings))
+        self._journal: Journal | Keeper = journal
+        self._session = Session(self._model, _policy(uri, settings), journal.read())
+        self._connect: Callable[[], Transport] = lambda: open_link(uri, settings)
+        if uri.kind == "virtual" and settings and os.geteuid() == 0:
+            self._give_up_root(uri.path, settings, journal)
+        self._courier = Courier(self._session, self._connect)
+
+    def _give_up_root(self, path: str, settings: Settings, journal: Journal) -> None:
+        """Who to become depends on the folder, so the job stays unread until there is one."""
+        from tillroll.cups.keeper import confine
+
+        while not self._sigterm.came:
+            try:
+                self._journal, self._connect = confine(path, settings, journal, self._session.progress)
+                return
+            except LinkError as error:
+                if "CLASS" in os.environ:
+                    raise
+                say("STATE", f"+{CONNECTING},offline-report")
+                say("INFO", f"{sentence(str(error))}; the job is waiting")
+                time.sleep(1)
+        raise _Interrupted
 
     def run(self) -> int:
-        signal.signal(signal.SIGTERM, self._on_sigterm)
+        self._sigterm.then = self._on_sigterm
+        if self._sigterm.came:
+            self._session.cancel()
         try:
             outcome = self._courier.run(self._tend)
         except _Interrupted:
             outcome = Outcome.CANCELLED
+        finally:
+            self._sigterm.then = lambda: None
         progress = self._session.progress
-        # CUPS also sends SIGTERM to pause a job. Whoever restarts a cancelled one wants all of it.
-        paused = outcome is Outcome.CANCELLED and not _is_cancelled(self._job_id)
-        if outcome not in (Outcome.HELD, Outcome.GAVE_UP) and not paused:
+        # The same signal may have ended the filters, and so the data.
+        if self._sigterm.came and outcome in (Outcome.CANCELLED, Outcome.CUT_SHORT, Outcome.EMPTY):
+            status, runs_again = _after_sigterm(self._call)
+            if not runs_again:
+                self._journal.remove()  # whoever restarts a cancelled job wants all of it
+            say("INFO", f"The job will go on from page {progress.pages + 1}" if runs_again else "The job was cancelled")
+            return status
+        status = {Outcome.HELD: HOLD, Outcome.GAVE_UP: FAILED, Outcome.CUT_SHORT: CANCEL}.get(outcome, OK)
+        if status in (HOLD, FAILED):
+            _skip_the_rest(self._call, self._sigterm)
+        else:
             self._journal.remove()
         if outcome is Outcome.HELD:
             say(
@@ -119,9 +198,9 @@ class _Job:
                 {Outcome.CUT_SHORT: "ERROR", Outcome.UNCONFIRMED: "WARNING"}.get(outcome, "INFO"),
                 sentence(outcome.value),
             )
-        return {Outcome.HELD: HOLD, Outcome.GAVE_UP: FAILED, Outcome.CUT_SHORT: CANCEL}.get(outcome, OK)
+        return status
 
-    def _on_sigterm(self, *unused: object) -> None:
+    def _on_sigterm(self) -> None:
         self._session.cancel()
         if self._courier.connecting:
             raise _Interrupted

@@ -19,7 +19,8 @@ from tillroll.job.settings import resolve
 from tillroll.job.standard import Standard
 from tillroll.job.writer import Writer
 
-RASTER_TYPES = ("application/vnd.cups-raster", "image/pwg-raster")
+PWG_RASTER = "image/pwg-raster"
+RASTER_TYPES = ("application/vnd.cups-raster", PWG_RASTER)
 Reader = Callable[[BinaryIO, Writer], Iterable[bytes]]
 
 
@@ -51,7 +52,7 @@ class _Output:
 
 def _count_page(number: int) -> None:
     say("PAGE", f"{number} 1")
-    say("INFO", f"Prepared page {number}")
+    say("DEBUG", f"Prepared page {number}")  # as INFO, it would replace the backend's word on a fault
 
 
 def _tell_backend(command: int) -> None:
@@ -77,7 +78,7 @@ def run(read: Reader) -> int:
         finally:
             signal.signal(signal.SIGTERM, signal.SIG_IGN)
     except _Cancelled:
-        say("INFO", "Cancelled")
+        say("DEBUG", "Cancelled")
     except BrokenPipeError:
         return 0  # the backend has gone, and tells why itself
     except (TillrollError, OSError) as error:
@@ -91,12 +92,18 @@ def run(read: Reader) -> int:
 
 
 def _read_raster(file: BinaryIO, writer: Writer) -> Iterable[bytes]:
-    pages, settings = Raster(file), writer.settings
+    settings, withheld = writer.settings, 1
+    if settings.standard.copies == 1 and os.environ.get("CONTENT_TYPE") == PWG_RASTER:
+        from tillroll.cups.copies import withheld_copies
+
+        file, withheld = withheld_copies(file, Invocation.from_arguments(sys.argv))
+    pages = Raster(file)
     if file is sys.stdin.buffer and os.environ.get("CONTENT_TYPE", RASTER_TYPES[0]) not in RASTER_TYPES:
         # The filters before this one have applied the standard options, and any copies left to make are in the header.
         settings = settings._replace(standard=Standard(settings.standard.size_mm, copies=max(1, pages.first.copies)))
     elif settings.standard.copies == 1:
-        settings = settings._replace(standard=settings.standard._replace(copies=max(1, pages.first.copies)))
+        copies = pages.first.copies if pages.first.copies > 1 else withheld
+        settings = settings._replace(standard=settings.standard._replace(copies=copies))
     writer.settings = settings
     return writer.job(documents.raster_bodies(pages, settings))
 

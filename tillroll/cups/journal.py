@@ -29,13 +29,23 @@ def page_order(settings: Settings | None) -> int:
     return zlib.crc32(repr(facts).encode())
 
 
+def _path(job_id: str, identity: str) -> str:
+    name = "".join(filter(str.isalnum, job_id + identity))[:80]
+    folder = os.environ.get("CUPS_CACHEDIR")
+    return os.path.join(folder, PREFIX + name) if folder and identity else ""
+
+
+def has_journal(job_id: str, identity_start: str) -> bool:
+    path = _path(job_id, identity_start)
+    return bool(path and glob.glob(glob.escape(path) + "*"))
+
+
 class Journal:
     """A small file in the scheduler's cache. If it is lost, the job starts from its beginning."""
 
     def __init__(self, job_id: str, job_uuid: str, order: int) -> None:
-        name = "".join(filter(str.isalnum, job_id + job_uuid))[:80]
-        folder = os.environ.get("CUPS_CACHEDIR")
-        self._path = os.path.join(folder, PREFIX + name) if folder and job_uuid else ""
+        """`job_uuid` is anything that no other job with this number has."""
+        self._path = _path(job_id, job_uuid)
         self._order = order
         self._kept = NOTHING_DONE
 

@@ -1,11 +1,14 @@
 """Tells the scheduler what the session knows, whenever that changes."""
 
+import time
+
 from tillroll.cups.log import say
 from tillroll.dialects.status import DRAWER_OPEN
 from tillroll.link.courier import Courier
 from tillroll.models import status
 
 CONNECTING = "connecting-to-device"
+REPEAT_SECONDS = 2.0  # the queue shows only the latest message, and other filters send theirs
 REASONS = {
     status.PAPER_OUT: "media-empty",
     status.PAPER_LOW: "media-low",
@@ -26,7 +29,7 @@ class Reporter:
         """Only a request for the status reports the drawer: many printers with none say that it is open."""
         self._hidden = frozenset(() if with_drawer else {DRAWER_OPEN})
         self._reasons: dict[str, bool] = {}  # a reason is absent until we know, since an earlier job may have set it
-        self._message = ""
+        self._message, self._said_at = "", 0.0
         self._battery: tuple[float, int] | None = None
         self._reprints = 0
 
@@ -52,6 +55,7 @@ class Reporter:
         message = (
             f"{sentence(courier.obstacle)}; the job is waiting" if courier.obstacle else "Printing" * session.sending
         )
-        if message and message != self._message:
-            self._message = message
+        due = courier.obstacle and time.monotonic() - self._said_at > REPEAT_SECONDS
+        if message and (message != self._message or due):
+            self._message, self._said_at = message, time.monotonic()
             say("INFO", message)

@@ -9,6 +9,7 @@ from tillroll.models import DOTS_PER_MM, Model
 
 MARGIN_DOTS = 4 * DOTS_PER_MM
 MAX_DOTS = 200_000 * DOTS_PER_MM  # longer than any roll
+STRIP_ROWS = 4096
 WHITE, BLACK, CUT, MARK, DRAWER = range(5)
 PALETTE = (255, 255, 255, 0, 0, 0, 255, 120, 120, 110, 160, 255, 90, 200, 120)
 
@@ -31,6 +32,8 @@ class Paper:
         self.dots, self.dots_per_mm = dots, dots_per_mm
         self.blade_dots = round(blade_mm * dots_per_mm)
         self.mark_pitch_dots = mark_pitch_dots  # 0 puts a mark wherever one is sought
+        self.limit_dots = MAX_DOTS
+        self.past_limit = False
         self.row = 0  # under the head
         self.cuts: list[Cut] = []
         self.marks: list[int] = []
@@ -73,8 +76,9 @@ class Paper:
 
     def feed(self, dots: int) -> None:
         self.row += dots
-        if self.row > MAX_DOTS:
-            raise CommandError("the stream uses more than 200 m of paper")
+        if self.row > self.limit_dots:
+            self.row, self.past_limit = self.limit_dots, True
+            raise CommandError(f"the stream uses more than {self.limit_dots / self.dots_per_mm / 1000:.0f} m of paper")
 
     def cut(self, *, partial: bool) -> None:
         self.cuts.append(Cut(max(0, self.row - self.blade_dots), partial))
@@ -103,11 +107,10 @@ class Paper:
 
     def picture(self) -> Image.Image:
         """The paper with its margins. Cuts are red, dashed if partial; marks are blue; drawer pulses green."""
-        dots = self.image()
-        picture = Image.new("P", (dots.width + 2 * MARGIN_DOTS, dots.height + 2 * MARGIN_DOTS), WHITE)
+        picture = Image.new("P", (self.dots + 2 * MARGIN_DOTS, max(1, self.length_dots) + 2 * MARGIN_DOTS), WHITE)
         picture.putpalette(PALETTE)
         draw = ImageDraw.Draw(picture)
-        for row, partial in self.cuts:
+        for row, partial in dict.fromkeys(self.cuts):
             for x in range(0, picture.width, 16):
                 draw.rectangle((x, row + MARGIN_DOTS, x + (9 if partial else 15), row + MARGIN_DOTS + 1), CUT)
         for row in self.marks:
@@ -117,5 +120,9 @@ class Paper:
                 (picture.width - 14, pulse.row + MARGIN_DOTS - 6, picture.width - 2, pulse.row + MARGIN_DOTS + 6),
                 DRAWER,
             )
-        picture.paste(BLACK, (MARGIN_DOTS, MARGIN_DOTS), dots.point([255] + [0] * 255))
+        stride = self.dots // 8
+        for row in range(0, len(self._ink) // stride, STRIP_ROWS):  # a mask takes a byte for each dot
+            strip = bytes(self._ink[row * stride : (row + STRIP_ROWS) * stride])
+            mask = Image.frombytes("1", (self.dots, len(strip) // stride), strip)
+            picture.paste(BLACK, (MARGIN_DOTS, MARGIN_DOTS + row), mask)
         return picture
