@@ -8,6 +8,7 @@ from tillroll import dialects
 from tillroll.cups.ppd import ppd_text
 from tillroll.dialects.fields import Byte, describe
 from tillroll.job.options import INSTALLABLE, PER_JOB
+from tillroll.link.states import TRANSITIONS
 from tillroll.models import MODELS, Model, find
 from tillroll.models.record import COMMUNITY, DOCUMENTED, INFERRED, VENDOR
 
@@ -78,7 +79,20 @@ def commands_table(name):
     return table(["Command", "Begins", "Function", "Parameters"], rows)
 
 
+def states_table() -> str:
+    rows = (
+        [
+            state.name.title(),
+            state.value.capitalize(),
+            "; ".join(f"{event.value}: *{to.name.title()}*" for event, to in moves.items() if to is not state),
+        ]
+        for state, moves in TRANSITIONS.items()
+    )
+    return str(table(["State", "What happens", "Where it leads"], rows))
+
+
 SECTIONS = {
+    "states": states_table,
     **{name: partial(commands_table, name) for name in dialects.NAMES},
     "models": models_by_maker,
     "job options": lambda: options_table(PER_JOB),

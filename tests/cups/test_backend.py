@@ -86,3 +86,34 @@ def test_a_devices_name_cannot_break_its_line():
         'direct tillroll://usb/2a92:0001?serial=a%20%22b "Woosim WSP-DT380" '
         '"x  direct evil, Tillroll" "MFG:Woosim;MDL:WSP-DT380;" ""'
     )
+
+
+def test_the_queue_remembers_a_silent_printer_until_its_uri_changes(tmp_path, printer):
+    printer.device.behaviour.silent = True
+
+    def polls(query):
+        printer.received.clear()
+        more = {"DEVICE_URI": f"{printer.uri}?speed={query}", "CUPS_CACHEDIR": str(tmp_path), "PRINTER": "till"}
+        assert run_program(BACKEND, MODEL, tmp_path, STREAM, **more).returncode == 0
+        return printer.received.count(b"\x10\x04\x04")
+
+    assert [count > 2 for count in map(polls, (900, 900, 901))] == [True, False, True]
+
+
+@pytest.mark.parametrize(
+    ("options", "final_type", "pulses"),
+    [("", "application/vnd.tillroll", 0), ("", "printer/till", 1), ("tillroll-stream", "printer/till", 0)],
+)
+def test_an_old_jobs_pulse_is_left_out_if_it_is_ours(tmp_path, printer, options, final_type, pulses):
+    printer.device.engine.model = printer.device.model._replace(drawer=True)
+    more = {"options": f"time-at-creation=1000 {options}", "DEVICE_URI": printer.uri, "FINAL_CONTENT_TYPE": final_type}
+    result = run_program(BACKEND, MODEL, tmp_path, STREAM + b"\x1bp\0\x32\x32", **more)
+    assert (len(printer.device.paper.pulses), len(said(result, "WARNING"))) == (pulses, 1 - pulses)
+
+
+def test_a_class_moves_on_while_a_connection_is_being_made(tmp_path):
+    with socket.create_server(("127.0.0.1", 0), backlog=0) as deaf, socket.create_connection(deaf.getsockname()):
+        uri = f"tillroll://tcp/127.0.0.1:{deaf.getsockname()[1]}"
+        result = run_program(BACKEND, MODEL, tmp_path, STREAM, DEVICE_URI=uri, CLASS="tills")
+    # It has not waited for the connection to time out.
+    assert (result.returncode, said(result, "INFO")[-1].startswith("The printer is not ready")) == (1, True)

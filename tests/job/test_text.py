@@ -189,7 +189,7 @@ def test_what_is_not_printable_text_is_refused(data, cause):
 
 TEXT = {"text", "line_feed"}
 CODE_PAGES = {"code_page", "international_set", "double_byte_on", "double_byte_off", "kanji_code"}
-FEEDS = {"feed_dots", "line_spacing", "default_line_spacing", "line_gap"}
+FEEDS = {"feed_dots", "feed_lines", "line_spacing", "default_line_spacing", "line_gap"}
 IMAGES = {"define_compressed_image", "define_image", "print_image", "raster_image", "row_image", "position"}
 GLYPHS = {"define_character", "replace_characters", "restore_characters"}
 NASTY = st.sampled_from(

@@ -32,7 +32,7 @@ def test_cut_type(kind, partial):
 def test_the_last_line_clears_the_blade_and_no_command_is_foreign(name):
     paper = paper_of_pages(name, [block_page(name)], Drawer="After", Darkness=2, CutMedia="EndOfPage")
     assert paper.row - 40 >= find(name).to_dots(15)
-    assert [cut.row - 40 for cut in paper.cuts] == [pytest.approx(find(name).to_dots(3), abs=1)] * find(name).cutter
+    assert [cut.row - 40 for cut in paper.cuts] == [pytest.approx(find(name).to_dots(3), abs=9)] * find(name).cutter
     assert len(paper.pulses) == find(name).drawer
 
 

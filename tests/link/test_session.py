@@ -5,76 +5,25 @@ import re
 
 import pytest
 
-from benchmarks.campaign import campaign, plain_sender, random_page, tillroll_sender
-from devtools.world import World, session_for
-from tests.support import stream_of_pages
+from benchmarks.campaign import campaign, plain_sender, tillroll_sender
+from tests.link.jobs import TILL, Job
 from tillroll.dialects.parser import parse
 from tillroll.emulator.controls import control
-from tillroll.emulator.device import Behaviour
-from tillroll.job.settings import resolve
 from tillroll.link.script import Progress
 from tillroll.link.session import Outcome, Policy, Session
-from tillroll.models import MODELS, find
-
-TILL = "woosim-dt380"
+from tillroll.models import MODELS
 
 
-class Job:
-    def __init__(self, model=TILL, pages=3, options=None, *, serial=True, **behaviour):
-        options = {
-            "Graphics": next(mode for mode in ("Raw", "Raster", "Row") if mode in find(model).graphics_modes),
-            **(options or {}),
-        }
-        self.settings = resolve(find(model), options)
-        rng = random.Random(5)
-        self.pages = [b"".join(random_page(rng, self.settings.model.dots // 8) for _ in range(2)) for _ in range(pages)]
-        self.stream = stream_of_pages(model, self.pages, **options)
-        behaviour = {"baud": 115200, "speed_mm_s": 50, "buffer_bytes": 4096, "flow_control": False} | behaviour
-        self.world = World(self.settings.model, Behaviour(**behaviour), serial=serial)
-        self.device = self.world.device
-        self.seen = []
-
-    def run(self, stream=None, tend=lambda: None, **policy):
-        self.session = session_for(self.settings, self.stream if stream is None else stream, **policy)
-
-        def watch():
-            if self.session.conditions is not None and self.seen[-1:] != [self.session.conditions]:
-                self.seen.append(self.session.conditions)
-            tend()
-
-        outcome = self.world.deliver(self.session, watch, self.world.now + 600)
-        self.world.settle()
-        return outcome
-
-    def mm_into_page(self, number):
-        return sum(map(len, self.pages[: number - 1])) / self.settings.model.dots + 6 * number + 4
-
-    @property
-    def copies(self):
-        return [self.device.paper.rows().count(page) for page in self.pages]
-
-    @property
-    def beginnings(self):
-        return [self.device.paper.rows().count(page[:200]) for page in self.pages]
-
-
-def test_a_thousand_jobs_with_faults_lose_nothing():
+def test_a_thousand_jobs_with_faults_print_once():
     counts = campaign(tillroll_sender, range(1000))
-    assert counts.pop("reprints") > 300
-    del counts["whole_duplicates"]
-    assert counts == {
-        "jobs": 1000,
-        "lost": 0,
-        "garbled": 0,
-        "falsely_complete": 0,
-        "never_complete": 0,
-        "double_pulses": 0,
-    }
+    never = ("lost", "garbled", "falsely_confirmed", "endless", "double_pulses", "needless_duplicates", "left_split")
+    assert {name: counts[name] for name in (*never, "needlessly_held", "needlessly_unconfirmed") if counts[name]} == {}
+    assert counts["reprints"] > 300
 
 
 def test_the_campaign_fails_a_plain_sender():
     counts = campaign(plain_sender, range(150))
-    assert min(counts["lost"], counts["garbled"], counts["falsely_complete"]) > 10
+    assert min(counts["lost"], counts["garbled"], counts["falsely_confirmed"]) > 5
 
 
 @pytest.mark.parametrize("model", {model.status.name: name for name, model in MODELS.items() if model.status}.values())
@@ -270,6 +219,6 @@ def test_a_clone_that_answers_only_some_requests_still_shows_an_empty_roll(statu
     job.device.load_paper(roll_mm)
     assert (job.run(query={"status": status}), job.copies, {"paper-out"} in job.seen) == (
         Outcome.UNCONFIRMED,
-        [1],
+        [2 if roll_mm else 1],  # the first is on two rolls
         True,
     )

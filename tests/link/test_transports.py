@@ -94,7 +94,7 @@ def test_bluetooth_against_a_socket_pair(monkeypatch):
         ("tillroll://tcp/127.0.0.1:port", "malformed"),
         ("tillroll://usb/woosim", "malformed"),
         ("tillroll://bluetooth/00:15", "malformed"),
-        ("tillroll://serial/dev/none?speed=9600", "takes baud, parity, flow"),
+        ("tillroll://serial/dev/none?rate=9600", "takes baud, parity, flow"),
         ("tillroll://serial/dev/none?baud=fast", "baud=fast"),
         ("tillroll://serial/dev/none?flow=yes", "none, rtscts, dsrdtr, xonxoff"),
     ],

@@ -11,17 +11,18 @@ from tillroll.errors import LinkError, OptionError
 from tillroll.imaging.fit import Warn
 from tillroll.job.settings import check_names, ignore, resolve
 from tillroll.link.courier import Courier
-from tillroll.link.handshake import DEAF, READY, Handshake
-from tillroll.link.listener import Listener
-from tillroll.link.session import Outcome, Session
+from tillroll.link.dialler import Dialler
+from tillroll.link.session import Outcome, Policy, Session
+from tillroll.link.terms import LATE_PULSE, Known
 from tillroll.link.transport import Transport
 from tillroll.link.uri import parse_uri
 from tillroll.models import Model, find
-from tillroll.models.status import BATTERY, FAULTS, Conditions
+from tillroll.models.status import BATTERY, Conditions
 
 T = TypeVar("T")
 ANSWER_SECONDS = 1.0
 STALLED_SECONDS = 10.0
+WAKE_SECONDS = 15.0
 
 
 class Status(NamedTuple):
@@ -85,26 +86,15 @@ class Conversation:
     def wake(self, model: Model) -> Status:
         if model.status is None:
             return Status(None)
-        listener = Listener(model)
-        shake = Handshake(
-            model,
-            listener,
-            time.monotonic(),
-            pad=False,
-            must_answer=False,
-            must_confirm=False,
-            bytes_per_second=self.link.bytes_per_second,
-        )
-        deadline = time.monotonic() + 15
-        while (
-            shake.state not in (READY, DEAF)
-            and not (listener.conditions or frozenset()) & FAULTS
-            and time.monotonic() < deadline
-        ):
-            self.send(shake.next_bytes(time.monotonic()))
-            if data := self.link.read(0.005):
-                shake.hear(data, time.monotonic())
-        return status_of(model, listener.conditions, shake.battery)
+        session = Session(model, Policy())
+        session.script.feed(model.language.barrier)  # a job that only asks
+        session.end_of_job()
+        courier, deadline = Courier(session, lambda: self.link), time.monotonic() + WAKE_SECONDS
+        while not courier.step() and time.monotonic() < deadline:
+            pass
+        self.receive(lambda reply: None, 0.05)  # the last status bytes
+        answered = session.outcome is not Outcome.UNCONFIRMED
+        return status_of(model, session.conditions if answered else None, session.battery)
 
 
 class Printer:
@@ -117,6 +107,7 @@ class Printer:
             raise OptionError("name the printer's model, with -m or with model= in the device URI")
         check_names(options or {})
         self.settings = resolve(find(name), options, warn)
+        self._known = Known()
 
     @property
     def model(self) -> Model:
@@ -134,15 +125,17 @@ class Printer:
 
         `raw` is for a stream in which a page may depend on commands before its own `ESC @`.
         """
-        session = Session(
-            self.model, policy_for(self.uri, self.settings, raw=raw)._replace(give_up_seconds=wait_seconds)
-        )
+        policy = policy_for(self.uri, self.settings, raw=raw)._replace(give_up_seconds=wait_seconds)
+        session = Session(self.model, policy, known=self._known)
         session.script.feed(stream)
         session.end_of_job()
-        courier = Courier(session, lambda: open_link(self.uri, self.settings))
+        courier = Courier(session, Dialler(lambda: open_link(self.uri, self.settings)))
         outcome = courier.run(lambda: watch(courier))
+        self._known = session.known
+        if session.late_pulses:
+            self.settings.warn(LATE_PULSE)
         if outcome in (Outcome.GAVE_UP, Outcome.HELD, Outcome.CUT_SHORT):
-            cause = courier.obstacle if outcome is Outcome.GAVE_UP else outcome.value
+            cause = courier.obstacle if outcome is Outcome.GAVE_UP and courier.obstacle else session.reason
             raise LinkError(f"{cause}; pages confirmed: {session.progress.pages}")
         return outcome
 
@@ -159,7 +152,6 @@ class Printer:
             status, question = conversation.status, self.model.driver.name_question
             if question is None or (self.model.status and status.conditions is None):
                 return status
-            conversation.receive(lambda reply: None, 0.05)  # the last status bytes
             if self.model.battery and not status.battery:
                 request = self.model.language.commands["battery_status"]()
                 status = status._replace(battery=conversation.ask(request, lambda reply: BATTERY.get(reply[-1] >> 4)))

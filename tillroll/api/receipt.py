@@ -10,7 +10,7 @@ from PIL import Image
 
 from tillroll.api.codes import MATRIX, Barcode, Matrix
 from tillroll.api.printer import Printer
-from tillroll.cups.invocation import RAW
+from tillroll.cups.invocation import OWN_STREAM, RAW
 from tillroll.cups.queues import Queue
 from tillroll.dialects.font import Font
 from tillroll.emulator import render
@@ -211,7 +211,9 @@ class Receipt:
         target = Queue(queue)
         ppd = target.ppd()
         settings = resolve(ppd.model, {**ppd.defaults, **(options or {})}, self._warn)
-        return target.submit(self._stream(settings), title, kind=RAW)
+        return target.submit(
+            self._stream(settings), title, {OWN_STREAM: "true", "OnFault": settings.chosen["OnFault"]}, RAW
+        )
 
     def _settings(self, model: str, options: Options) -> Settings:
         check_names(options or {})

@@ -11,14 +11,16 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from tillroll.cups.channels import Channels
 from tillroll.cups.devices import open_link, policy_for
-from tillroll.cups.invocation import COMMANDS, STREAM_TYPE, Invocation
+from tillroll.cups.invocation import COMMANDS, OWN_STREAM, STREAM_TYPE, Invocation
 from tillroll.cups.journal import Journal, page_order
 from tillroll.cups.log import say, warn
+from tillroll.cups.memory import Memory
 from tillroll.cups.reporter import CONNECTING, Reporter, sentence
-from tillroll.cups.spool import job_attribute, job_identity
+from tillroll.cups.spool import job_age_seconds, job_attribute, job_identity
 from tillroll.errors import LinkError, OptionError, TillrollError
 from tillroll.job.settings import Settings, resolve
 from tillroll.link.courier import Courier
+from tillroll.link.dialler import Dialler
 from tillroll.link.session import Outcome, Policy, Session
 from tillroll.link.transport import Transport
 from tillroll.link.uri import DeviceUri, parse_uri
@@ -121,11 +123,12 @@ def _settings(call: Invocation, uri: DeviceUri) -> Settings | None:
     return settings._replace(warn=warn)
 
 
-def _policy(uri: DeviceUri, settings: Settings | None) -> Policy:
+def _policy(call: Invocation, uri: DeviceUri, settings: Settings | None) -> Policy:
     final_type = os.environ.get("FINAL_CONTENT_TYPE", "")
     policy = policy_for(uri, settings, raw=final_type not in ("", STREAM_TYPE))
     is_document = final_type == STREAM_TYPE and os.environ.get("CONTENT_TYPE") != COMMANDS
     policy = policy._replace(one_pulse=bool(is_document and settings and settings.chosen["Drawer"] != "None"))
+    policy = policy._replace(age_seconds=job_age_seconds(call), own_pulses=OWN_STREAM in call.options)
     return policy._replace(give_up_seconds=CLASS_PATIENCE_SECONDS if "CLASS" in os.environ else None)
 
 
@@ -141,11 +144,12 @@ class _Job:
         self._call, self._sigterm = call, sigterm
         journal = Journal(call.job_id, job_identity(call), page_order(settings))
         self._journal: Journal | Keeper = journal
-        self._session = Session(self._model, _policy(uri, settings), journal.read())
+        self._memory = Memory(uri, self._model)
+        self._session = Session(self._model, _policy(call, uri, settings), journal.read(), self._memory.known)
         self._connect: Callable[[], Transport] = lambda: open_link(uri, settings)
         if uri.kind == "virtual" and settings and os.geteuid() == 0:
             self._give_up_root(uri.path, settings, journal)
-        self._courier = Courier(self._session, self._connect)
+        self._courier = Courier(self._session, self._connect if uri.kind == "virtual" else Dialler(self._connect))
 
     def _give_up_root(self, path: str, settings: Settings, journal: Journal) -> None:
         """Who to become depends on the folder, so the job stays unread until there is one."""
@@ -164,13 +168,11 @@ class _Job:
         raise _Interrupted
 
     def run(self) -> int:
-        self._sigterm.then = self._on_sigterm
+        self._sigterm.then = self._session.cancel
         if self._sigterm.came:
             self._session.cancel()
         try:
             outcome = self._courier.run(self._tend)
-        except _Interrupted:
-            outcome = Outcome.CANCELLED
         finally:
             self._sigterm.then = lambda: None
         progress = self._session.progress
@@ -187,10 +189,8 @@ class _Job:
         else:
             self._journal.remove()
         if outcome is Outcome.HELD:
-            say(
-                "ERROR",
-                f"The job is held at page {progress.pages + 1}: {outcome.value}. Release it to go on from there.",
-            )
+            page, reason = progress.pages + 1, self._session.reason
+            say("ERROR", f"The job is held at page {page}: {reason}. Release it to go on from there.")
         elif outcome is Outcome.GAVE_UP:
             say("INFO", f"{sentence(self._courier.obstacle or outcome.value)}; trying the next printer of the class")
         else:
@@ -199,11 +199,6 @@ class _Job:
                 sentence(outcome.value),
             )
         return status
-
-    def _on_sigterm(self) -> None:
-        self._session.cancel()
-        if self._courier.connecting:
-            raise _Interrupted
 
     def _input_waits(self) -> bool:
         return not self._session.script.ended and bool(select.select([self._input], [], [], 0)[0])
@@ -216,6 +211,7 @@ class _Job:
             else:
                 self._end_of_copy()
         self._journal.keep(self._session.progress)
+        self._memory.keep(self._session.known)
         self._reporter.update(self._courier)
         self._serve_channels()
 

@@ -1,9 +1,11 @@
 """Joins a device URI and a job's settings into a link and a delivery policy."""
 
+import os
+
 from tillroll.job.settings import Settings
 from tillroll.job.writer import tear_off
 from tillroll.link.connect import connect
-from tillroll.link.session import Policy
+from tillroll.link.terms import Policy
 from tillroll.link.transport import Transport
 from tillroll.link.uri import DeviceUri
 
@@ -21,7 +23,9 @@ def open_link(uri: DeviceUri, settings: Settings | None) -> Transport:
 def policy_for(uri: DeviceUri, settings: Settings | None, *, raw: bool) -> Policy:
     return Policy(
         raw=raw,
-        reprint=not settings or settings.chosen["OnFault"] == "Reprint",
+        on_fault=settings.chosen["OnFault"] if settings else "Reprint",
+        speed_mm_s=uri.number("speed", 1, range(1, 1001)) if "speed" in uri.parameters else None,
+        first_number=int.from_bytes(os.urandom(4)),
         status=uri.choice("status", "auto", "required", "off"),
         buffer_bytes=uri.number("buffer", 4096, range(1024, 1_048_577)),
         tear_off=tear_off(settings) if settings else b"",

@@ -9,6 +9,7 @@ from tillroll.models import Model, find
 
 STREAM_TYPE = "application/vnd.tillroll"
 RAW, COMMANDS = "application/vnd.cups-raw", "application/vnd.cups-command"
+OWN_STREAM = "tillroll-stream"  # an option that marks a raw job as written by Tillroll
 SIDE_FD = 4
 # The scheduler does not count a killed filter as an error. So ours tell our backend when they begin
 # and when they have finished, with side-channel commands that CUPS does not use.

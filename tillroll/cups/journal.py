@@ -3,10 +3,10 @@
 import contextlib
 import glob
 import os
-import stat
 import time
 import zlib
 
+from tillroll.cups.cache import cache_path, read_numbers, write_numbers
 from tillroll.job.settings import Settings
 from tillroll.link.script import NOTHING_DONE, Progress
 
@@ -31,8 +31,7 @@ def page_order(settings: Settings | None) -> int:
 
 def _path(job_id: str, identity: str) -> str:
     name = "".join(filter(str.isalnum, job_id + identity))[:80]
-    folder = os.environ.get("CUPS_CACHEDIR")
-    return os.path.join(folder, PREFIX + name) if folder and identity else ""
+    return cache_path(PREFIX + name) if identity else ""
 
 
 def has_journal(job_id: str, identity_start: str) -> bool:
@@ -50,15 +49,9 @@ class Journal:
         self._kept = NOTHING_DONE
 
     def read(self) -> Progress:
-        try:
-            # Filters can write to that folder, and the backend is root.
-            with open(os.open(self._path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK), "rb") as file:
-                info = os.fstat(file.fileno())
-                if info.st_uid != os.geteuid() or not stat.S_ISREG(info.st_mode):
-                    return NOTHING_DONE
-                order, pages, pulses = map(int, file.read(64).split())
-        except (OSError, ValueError):
+        if len(numbers := read_numbers(self._path)) != 3:
             return NOTHING_DONE
+        order, pages, pulses = numbers
         self._kept = Progress(pages, pulses)
         return Progress(pages if order == self._order else 0, pulses)
 
@@ -66,11 +59,8 @@ class Journal:
         """Call it at every change, because the scheduler may end the backend without warning."""
         if progress == self._kept or not self._path:
             return
-        self._kept, draft = progress, f"{self._path}.{os.getpid()}"
-        with contextlib.suppress(OSError):
-            with open(draft, "x") as file:
-                file.write(f"{self._order} {progress.pages} {progress.pulses}\n")
-            os.replace(draft, self._path)
+        self._kept = progress
+        write_numbers(self._path, self._order, *progress)
 
     def remove(self) -> None:
         if self._path:

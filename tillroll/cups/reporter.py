@@ -5,6 +5,7 @@ import time
 from tillroll.cups.log import say
 from tillroll.dialects.status import DRAWER_OPEN
 from tillroll.link.courier import Courier
+from tillroll.link.terms import LATE_PULSE
 from tillroll.models import status
 
 CONNECTING = "connecting-to-device"
@@ -31,7 +32,7 @@ class Reporter:
         self._reasons: dict[str, bool] = {}  # a reason is absent until we know, since an earlier job may have set it
         self._message, self._said_at = "", 0.0
         self._battery: tuple[float, int] | None = None
-        self._reprints = 0
+        self._reprints = self._late_pulses = 0
 
     def update(self, courier: Courier) -> None:
         session = courier.session
@@ -52,6 +53,9 @@ class Reporter:
         if session.reprints > self._reprints:
             self._reprints = session.reprints
             say("WARNING", f"Page {session.progress.pages + 1} was interrupted, and is being printed again")
+        if session.late_pulses > self._late_pulses:
+            self._late_pulses = session.late_pulses
+            say("WARNING", sentence(LATE_PULSE))
         message = (
             f"{sentence(courier.obstacle)}; the job is waiting" if courier.obstacle else "Printing" * session.sending
         )

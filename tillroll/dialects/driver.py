@@ -4,14 +4,16 @@ The defaults suit the dialects that descend from ESC/POS. Each dialect overrides
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from tillroll.dialects.bands import plan
 from tillroll.dialects.codepages import DOUBLE_BYTE_CODECS
+from tillroll.dialects.effects import Effect, effect_of
 from tillroll.dialects.font import Font
 from tillroll.dialects.status import Layout
 
 if TYPE_CHECKING:
+    from tillroll.dialects.asking import Asking
     from tillroll.dialects.table import Dialect, Graphics, Head
 
 
@@ -109,6 +111,10 @@ class Driver:
         steps = self.model.feed_steps
         most = 255 // steps
         return b"".join(self.commands["feed_dots"](min(left, most) * steps) for left in range(dots, 0, -most))
+
+    def feed_out(self, dots: int) -> bytes:
+        """A feed after the last ink."""
+        return self.feed(dots)
 
     def cut(self, *, partial: bool) -> bytes:
         """Cut where the paper stands."""
@@ -209,7 +215,22 @@ class Driver:
         """The layout of each byte that answers the dialect's `poll`."""
         return (self.model.status,) if self.model.status else ()
 
+    def asking(self) -> "Asking":
+        """For a model that has a status."""
+        from tillroll.dialects.asking import Asking
+
+        return Asking(self.model, self.poll_layouts)
+
     @property
     def name_question(self) -> Question | None:
         """Asks the printer what it is."""
         return None
+
+    # Delivery
+
+    def effect(self, name: str, values: tuple[Any, ...]) -> Effect:
+        return effect_of(name, values)
+
+    def filler(self, size: int) -> bytes:
+        """Ends a command that lacks up to `size` bytes, and prints nothing if there is none. It may reset modes."""
+        return bytes(size)

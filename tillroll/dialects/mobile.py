@@ -50,6 +50,11 @@ cancel_card: Command[[]] = Command("EOT", "04")
 
 REALTIME = (realtime_status.prefix,)
 
+# NUL is no run-length token. Inside ESC X 3 these are tokens for the largest band, which nothing then prints.
+# Anywhere else they are a few characters at a time, which ESC @ drops from the line buffer.
+_RESET_TOKEN = b"\x83\0\x1b@"
+_ENDS_COMPRESSED_IMAGE = _RESET_TOKEN + (b"\xfa\0" * 8 + _RESET_TOKEN) * (104 * 255 // (58 * 8) + 2)
+
 
 def compressed_image_command(longest_run: int) -> Command[int, int, bytes]:
     return Command("ESC X 3", "1B 58 33", *_IMAGE_SIZE, Runs("data", longest_run))
@@ -109,6 +114,9 @@ class MobileDriver(Driver):
     @property
     def cells(self) -> tuple[tuple[int, int], ...]:
         return (12, 24), (9, 24), (8, 16)
+
+    def filler(self, size: int) -> bytes:
+        return super().filler(size) + _ENDS_COMPRESSED_IMAGE
 
     def barcode(self, bars: Bars) -> bytes | None:
         if bars.kind == "code128" and not barcodes.fits_unpacked(bars, self.model.dots):

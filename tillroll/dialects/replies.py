@@ -16,6 +16,17 @@ def model_name(reply: bytes) -> str | None:
     return match[1].decode().strip() if match else None
 
 
+def model_name_size(reply: bytes) -> int | None:
+    if match := re.match(rb"\0*[A-Za-z][ -^`-~]*_..", reply, re.DOTALL):
+        return match.end()
+    return None if re.fullmatch(rb"\0{0,32}([A-Za-z][ -^`-~]{0,24}(_.?)?)?", reply, re.DOTALL) else 0
+
+
+def battery_size(reply: bytes) -> int:
+    """The answer to `ESC V` is one byte, with 8 to B in its high half."""
+    return int(reply[0] >> 6 == 2)
+
+
 def text_width_dots(reply: bytes) -> int | None:
     """The answer to `ESC g N`, once all of it has come."""
     match = re.search(rb"\x1bgN(..)", reply, re.DOTALL)

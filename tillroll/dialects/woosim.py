@@ -6,6 +6,7 @@
 from collections.abc import Mapping
 
 from tillroll.dialects import barcodes, codepages, common, mobile, replies, sizes
+from tillroll.dialects.asking import Asking, Reader
 from tillroll.dialects.driver import Facts, Question
 from tillroll.dialects.fields import Byte, Counted, Earlier, Field, Terminated, Word, span, take
 from tillroll.dialects.table import Command, Dialect, commands_in
@@ -173,6 +174,11 @@ def logo_bytes(model: Facts) -> int:
     return LOGO_BYTES[OLDEST] if _may_be_oldest(model) else LOGO_BYTES.get(model.firmware, LOGO_BYTES["RX"])
 
 
+class _Asking(Asking):
+    def reply_to(self, name: str, command: bytes) -> Reader | None:
+        return {"battery_status": replies.battery_size, "model_id": replies.model_name_size}.get(name)
+
+
 class _Driver(mobile.MobileDriver):
     title = "the language of a Woosim or a Star SM"
     firmwares = ("Unknown", OLDEST, "M16C", "ARM", "RX")
@@ -196,6 +202,9 @@ class _Driver(mobile.MobileDriver):
     def qr_code(self, data: bytes, module_dots: int, level: str) -> bytes | None:
         insisted = self.model.codes == "Native" and self.model.firmware != OLDEST
         return None if _may_be_oldest(self.model) and not insisted else super().qr_code(data, module_dots, level)
+
+    def asking(self) -> Asking:
+        return _Asking(self.model, self.poll_layouts)
 
     @property
     def name_question(self) -> Question:

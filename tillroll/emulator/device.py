@@ -6,6 +6,7 @@ import re
 from collections import deque
 from collections.abc import Mapping
 
+from tillroll.dialects.effects import CUTS
 from tillroll.dialects.parser import Item
 from tillroll.emulator.behaviour import Behaviour
 from tillroll.emulator.intake import Intake
@@ -14,7 +15,6 @@ from tillroll.emulator.motor import Motor
 from tillroll.emulator.paper import Paper
 from tillroll.emulator.printers import interpreter_for
 from tillroll.errors import StreamError
-from tillroll.link.script import CUTS
 from tillroll.models import Model
 from tillroll.models.status import COVER_OPEN, CUTTER_JAM, FAULTS, HEAD_ERROR, OFFLINE, PAPER_OUT, Conditions
 

@@ -16,6 +16,8 @@ ROLL_MM = 25_000  # the longest page fits, and its picture takes under 200 MB
 
 
 class VirtualTransport(Transport):
+    prints_at_once = True
+
     def __init__(self, folder: str, model: Model, warn: Warn, save: Callable[[Paper], object] | None = None) -> None:
         """`save` is for a caller that has opened the folder already."""
         if save is None and not (os.path.isdir(folder) and os.access(folder, os.W_OK)):

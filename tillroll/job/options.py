@@ -286,8 +286,9 @@ PER_JOB = (
     Option(
         "OnFault",
         "After a Fault",
-        "Reprint the interrupted page, or hold the job for a person to decide, where a duplicate would do harm.",
-        {"Reprint": "Reprint the page", "Hold": "Hold the job"},
+        "Reprint prints a spoilt page again. Continue does too, but lets a page that the roll's end split go on on the "
+        "new roll. Hold leaves it to a person, where a duplicate would do harm.",
+        {"Reprint": "Reprint the page", "Continue": "Finish on the new roll", "Hold": "Hold the job"},
         lambda model: model.status is not None,
     ),
 )

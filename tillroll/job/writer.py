@@ -24,7 +24,7 @@ def _is_partial(settings: Settings) -> bool:
 def feed_out(settings: Settings, feed_dots: int, *, cut: bool) -> bytes:
     """Brings the last ink past the blade or the tear bar."""
     driver = settings.model.driver
-    return driver.feed_and_cut(feed_dots, partial=_is_partial(settings)) if cut else driver.feed(feed_dots)
+    return driver.feed_and_cut(feed_dots, partial=_is_partial(settings)) if cut else driver.feed_out(feed_dots)
 
 
 def _cut_here(settings: Settings) -> bytes:

@@ -1,116 +1,73 @@
-"""Gets a printer ready for data: awake, free of faults, between commands, and with an empty buffer."""
+"""Finds the point at which a printer has finished all that came before this job, and stands between commands."""
 
-from tillroll.link.listener import BURST, Listener
+from tillroll.link.ledger import MARK, NUMBER, REPLY, Entry, Ledger
+from tillroll.link.terms import Known, Line
+from tillroll.link.window import LONG_BURST
 from tillroll.models import Model
-from tillroll.models.status import BATTERY, FAULTS
 
-POLL_SECONDS = 0.25
-SILENT_AFTER_SECONDS = 1.7  # a sleeping printer needs about one
-# More than the answers to every request that an earlier job can have left in the buffer.
-SYNC_BURST = 15
-SYNC_SECONDS = 1.0
-SYNC_TRIES = 2
-SETTLE_SECONDS = 0.02
-QUERY_SECONDS = 0.3
-PAD_BYTES = 2600  # NULs, to finish the longest command that we send
-
-WAKING, PADDING, SYNCING, SETTLING, ASKING, READY, DEAF = (
-    "waking",
-    "padding",
-    "syncing",
-    "settling",
-    "asking",
-    "ready",
-    "deaf",
-)
+FILLER_BYTES = 2600  # to finish the longest command that we send
+NUMBER_SECONDS = 1.0  # after the plain marks, beyond which a printer is taken to lack the numbered one
+ASK_AGAIN_SECONDS = 1.0
+# With no flow control, filler could overflow the buffer of a printer that is only busy.
+BUSY_SECONDS = 30.0
+LONGEST_INTERVAL_SECONDS = 60.0
 
 
 class Handshake:
-    """Ends READY, or DEAF if the printer is allowed never to confirm anything and does not."""
+    """Sends a long burst of marks. Its count cannot be reached before the printer has printed all that it had."""
 
-    def __init__(
-        self,
-        model: Model,
-        listener: Listener,
-        now: float,
-        *,
-        pad: bool,
-        must_answer: bool,
-        must_confirm: bool,
-        bytes_per_second: float,
-    ) -> None:
-        self.state = WAKING
-        self.battery: tuple[float, int] | None = None  # volts and percent
-        self._model, self._listener = model, listener
-        self._pad, self._must_answer, self._must_confirm = pad, must_answer, must_confirm
-        self._byte_seconds = 1 / bytes_per_second if bytes_per_second else 0.0
-        self._began_at = self._since = now
-        self._polled_at = float("-inf")
-        self._tries = 0
-        listener.forget()
-        self._answers = listener.answers
+    def __init__(self, model: Model, ledger: Ledger, known: Known, line: Line) -> None:
+        self._model, self._ledger, self._known, self._line = model, ledger, known, line
+        self.waited_seconds = 0.0  # with the printer healthy and our bytes gone
+        self.numbers: bool | None = None  # whether the printer answered a numbered request
+        self._ask_at = 0.0
+        self._bursts = 0
+        self._plain: Entry | None = None
+        self._numbered: list[Entry] = []
+        self.battery = Entry(REPLY, read=ledger.asking.reply_to("battery_status", b""))
+        self.battery.is_ours = True
 
-    def is_silent(self, now: float) -> bool:
-        return self.state == WAKING and now - max(self._since, self._listener.heard_at) > SILENT_AFTER_SECONDS + 1
-
-    def hear(self, data: bytes, now: float) -> None:
-        if self.state == ASKING:
-            self.battery = BATTERY.get(data[-1] >> 4)
-            self._enter(READY if self.battery else ASKING, self._since)
-        elif self._listener.hear(data, now, len(data) if self.state in (SYNCING, SETTLING) else 0)[0]:
-            self._enter(SETTLING, now if self.state == SYNCING else self._since)
-
-    def _enter(self, state: str, now: float) -> None:
-        self.state, self._since, self._answers = state, now, self._listener.answers
-
-    def next_bytes(self, now: float) -> bytes:
-        listener, waited = self._listener, now - self._since
-        faulty = bool((listener.conditions or frozenset()) & FAULTS)
-        if listener.conditions is None and not self._must_answer and now - self._began_at > SILENT_AFTER_SECONDS:
-            self._enter(DEAF, now)
-        elif self.state == WAKING and listener.answers > self._answers and not faulty:
-            if not self._pad:
-                return self._sync(now)
-            if listener.conditions is not None:  # one answer alone may hide a fault, and a full buffer
-                self._enter(PADDING, now)
-                return bytes(PAD_BYTES)
-        elif self.state == PADDING:
-            return self._sync(now) if waited >= PAD_BYTES * self._byte_seconds else b""
-        elif self.state in (SYNCING, SETTLING) and faulty:
-            self._tries = 0
-            self._enter(WAKING, now)
+    def is_synced(self, now: float) -> bool:
+        if any(entry.heard for entry in self._numbered):
+            self.numbers, self._ledger.doubt = True, 0
         elif (
-            self.state == SYNCING
-            and now - max(self._since, listener.counted_at) > SYNC_SECONDS + 60 * self._byte_seconds
+            not self._plain
+            or self._plain.heard < self._plain.wanted
+            or (self._numbered and now - self._ledger.marked_at < NUMBER_SECONDS)
         ):
-            self._retry(now)
-        elif self.state == SETTLING and (
-            now - listener.heard_at > SETTLE_SECONDS + 4 * self._byte_seconds or waited > QUERY_SECONDS
-        ):
-            listener.expect(BURST)
-            self._enter(ASKING if self._model.battery else READY, now)
-            return self._model.language.commands["battery_status"]() if self._model.battery else b""
-        elif self.state == ASKING and waited > QUERY_SECONDS:
-            self._enter(READY, now)
-        return self._poll(now)
+            return False
+        elif self._numbered:
+            self.numbers = False
+        self._ledger.clear()
+        if self._model.battery:
+            self._ledger.ordered.append(self.battery)
+        return True
 
-    def _sync(self, now: float) -> bytes:
-        self._pad = False
-        self._listener.expect(SYNC_BURST)
-        self._enter(SYNCING, now)
-        self._polled_at = now
-        return self._model.language.barrier * SYNC_BURST
-
-    def _retry(self, now: float) -> None:
-        """Polls answered while the burst is not: the printer is busy, inside a command, or lacks the request."""
-        self._pad = self._listener.answers > self._answers + 1
-        self._tries += self._pad
-        self._enter(DEAF if self._tries >= SYNC_TRIES and not self._must_confirm else WAKING, now)
-
-    def _poll(self, now: float) -> bytes:
-        wanted = self.state == WAKING or (self.state == SYNCING and self._model.language.poll)
-        # Requests may pile up in the buffer of a printer that has stopped, so a long wait sends fewer.
-        if not wanted or now - self._polled_at < POLL_SECONDS * (1 if now - self._began_at < 30 else 4):
+    def ask(self, unfinished_bytes: int) -> bytes:
+        """The requests that are due. They go again if a command may have swallowed them."""
+        if self.waited_seconds < self._ask_at:
             return b""
-        self._polled_at = now
-        return self._listener.poll()
+        ledger, known, again = self._ledger, self._known, bool(self._bursts)
+        self._bursts += 1
+        self._ask_at += min(LONGEST_INTERVAL_SECONDS, ASK_AGAIN_SECONDS * 3 ** (self._bursts - 1))
+        harmless = self._line.flow_control or not known.marks or self.waited_seconds > BUSY_SECONDS
+        size = max(unfinished_bytes, FILLER_BYTES if again and harmless else 0)
+        out = self._model.driver.filler(size) if size else b""
+        if not again:
+            ledger.clear()
+        elif ledger.asking.shares_answers:
+            ledger.write_off_polls()
+        if self._plain:
+            ledger.doubt += LONG_BURST
+            out += ledger.asking.mark * LONG_BURST
+        elif again or not known.numbers:
+            self._plain = Entry(MARK, LONG_BURST + known.owed_answers)
+            out += ledger.enter(self._plain)
+        if ledger.asking.numbers and (known.numbers is not False or known.ask_again):
+            self._numbered.append(Entry(NUMBER))
+            out += ledger.enter(self._numbered[-1])
+        is_probe = not known.marks or (self._numbered and not known.numbers)
+        return out + (ledger.asking.after_probe if is_probe else b"")
+
+    def ask_battery(self) -> bytes:
+        return self._model.language.commands["battery_status"]() if self._model.battery else b""

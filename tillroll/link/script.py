@@ -3,15 +3,17 @@
 from collections import deque
 from typing import NamedTuple
 
-from tillroll.dialects.parser import Item, Parser
-from tillroll.dialects.table import Dialect
+from tillroll.dialects import effects
+from tillroll.dialects.effects import Effect
+from tillroll.dialects.parser import Parser
 from tillroll.errors import StreamError
+from tillroll.models import Model
 
-PAGE, CUT, PULSE, OTHER = "page", "cut", "pulse", "other"
-CUTS = ("cut", "partial_cut", "feed_and_cut", "feed_and_partial_cut")
-PARTS = {"initialize": PAGE, "pulse": PULSE} | dict.fromkeys(CUTS, CUT)
-OPAQUE_BYTES = 512
-MARK_SEARCH_DOTS = 2400
+PAGE, PULSE = "page", "pulse"
+ENDING = "ending"  # the feed and the cut after a page's last ink, which can be made again without the page
+LONGEST_STEP_BYTES = 2800  # none of our commands is longer
+PIECE_BYTES = 512
+NARROWEST_ROW_BYTES = 48  # to guess the paper in bytes that cannot be read
 
 
 class Progress(NamedTuple):
@@ -23,69 +25,78 @@ NOTHING_DONE = Progress()
 
 
 class Step(NamedTuple):
+    """A command, or a piece of a long one."""
+
     data: bytes
-    name: str  # the command's function, or "opaque" once the commands can no longer be told apart
+    name: str  # the command's function, or "opaque" once the commands can no longer be told apart for sure
+    role: str = ""
+    dots: int = 0
     opens: str | None = None  # the kind of part that begins here
-    may_precede: bool = True  # a status request may go before it
-    dots: int = 0  # about how much paper it moves
-
-
-def _dots(item: Item) -> int:
-    match item.name, item.values:
-        case ("feed_dots" | "print_image" | "bitmap" | "rows_msb_first" | "rows_lsb_first", (rows, *_)):
-            return int(rows)
-        case ("raster_image", (_, _, rows, _)) | ("page_area", (_, _, _, rows)):
-            return int(rows)
-        case ("feed_lines", (lines,)):
-            return int(lines) * 30
-        case ("line_feed" | "carriage_return", _):
-            return 30
-        case ("feed_to_mark" | "print_logo" | "self_test" | "print_and_leave_page", _):
-            return MARK_SEARCH_DOTS
-        case ("barcode" | "print_symbol" | "symbol_function" | "databar", _):
-            return 255
-    return int(item.name == "row_image")
+    may_precede: bool = True  # a request may go before it
+    rest_bytes: int = 0  # of its command, in the steps that follow
 
 
 class Script:
     """A raw job is one part, because only our own streams promise that a page depends on nothing before it."""
 
     def __init__(
-        self, dialect: Dialect | None, *, raw: bool, done: Progress = NOTHING_DONE, one_pulse: bool = False
+        self, model: Model | None, *, raw: bool, done: Progress = NOTHING_DONE, one_pulse: bool = False
     ) -> None:
         self.steps: deque[Step] = deque()
         self.raw = raw
         self.ended = False
         self.ends_in_a_command = False
+        self.is_unsure = model is None  # where its commands begin and end, or whether the printer listens
         self.total_bytes = 0
         self.waiting_bytes = 0
-        self._parser = Parser(dialect.with_others() if raw else dialect) if dialect else None
+        self._driver = model.driver if model else None
+        self._parser = Parser(model.language.with_others() if raw else model.language) if model else None
         self._part: str | None = None
-        self._previous = ""
+        self._previous = Step(b"", "")
+        self._page_dots = 0
+        self._feeds: list[Step] = []  # which are inside the page if more ink follows
         self._pages_to_skip, self._pulses_to_skip = done
         self._one_pulse = one_pulse
         self._pulses_seen: list[bytes] = []  # an internal buzzer's is another than the drawer's
 
     def feed(self, data: bytes) -> None:
         self.total_bytes += len(data)
-        if self._parser:
-            self._parser.feed(data)
+        parser, driver = self._parser, self._driver
+        if not parser or not driver:
+            self._add(data, "opaque", Effect(dots=len(data) // NARROWEST_ROW_BYTES))
+            return
+        parser.feed(data)
+        while True:
             try:
-                for item in iter(self._parser.next, None):
-                    self._add(item.raw, item.name, _dots(item))
+                item = parser.next()
+            except StreamError as error:
+                self.is_unsure = True
+                self._add(parser.skip(error.length), "opaque", Effect())
+                continue
+            if item is None:
                 return
-            except StreamError:
-                data, self._parser = self._parser.skip(self._parser.waiting), None
-        for start in range(0, len(data), OPAQUE_BYTES):
-            piece = data[start : start + OPAQUE_BYTES]
-            self._add(piece, "opaque", len(piece) // 8 + 30 * piece.count(b"\n"))
+            effect = driver.effect(item.name, item.values)
+            if effect.role == effects.SIZES_PAGE:
+                self._page_dots, effect = effect.dots, Effect()
+            elif effect.role == effects.PRINTS_PAGE:
+                effect = Effect(dots=self._page_dots)
+            self.is_unsure |= effect.role == effects.MUTES
+            if self.is_unsure:  # read on as a printer would, for a guess at the paper and at where to stop
+                self._add(item.raw, "opaque", Effect(dots=effect.dots))
+            elif self.raw or item.raw != driver.dialect.barrier:  # ours only makes a job, and every job asks anyway
+                self._add(item.raw, item.name, effect)
 
     def end(self) -> None:
         self.ended = True
+        self._release_feeds(ENDING)
         if self._parser and self._parser.waiting:
             self.ends_in_a_command = True
             if self.raw:
-                self._add(self._parser.skip(self._parser.waiting), "opaque", 0)
+                rest = self._parser.skip(self._parser.waiting)
+                self._add(rest, "opaque", Effect(dots=len(rest) // NARROWEST_ROW_BYTES))
+
+    def is_only(self, *roles: str) -> bool:
+        return self.ended and all(step.role in roles for step in self.steps)
 
     def take(self) -> Step:
         self.waiting_bytes -= len(self.steps[0].data)
@@ -98,25 +109,61 @@ class Script:
     def append(self, data: bytes) -> None:
         """Add whole commands of our own as a last part."""
         self.waiting_bytes += len(data)
-        self.steps.append(Step(data, "ending", CUT, dots=MARK_SEARCH_DOTS))
+        self.steps.append(Step(data, "ending", effects.CUT, effects.CUT_DOTS, ENDING))
 
-    def _add(self, data: bytes, name: str, dots: int) -> None:
-        opens = None if self.raw else PARTS.get(name)
-        if opens is None and self._part in (None, CUT, PULSE):
-            opens = PAGE if self.raw else OTHER
+    def _add(self, data: bytes, name: str, effect: Effect) -> None:
+        previous, role = self._previous, effect.role
+        prints_line = previous.role == effects.WAITS or previous.name == "text"
+        joined = role == effects.FOLLOWS or (previous.role == effects.WAITS and role != effects.WAITS)
+        shut = joined or "opaque" in (name, previous.name) or previous.name in ("enter_smart_card", "smart_card_data")
+        step = Step(data, name, "" if prints_line and role == effects.FEED else role, effect.dots, None, not shut)
+        self._previous = step
+        if self.raw:
+            self._keep(step, None if self._part else PAGE)
+        elif step.role == effects.FEED and self._part == PAGE:
+            self._feeds.append(step)
+        else:
+            opens = {effects.START: PAGE, effects.PULSE: PULSE}.get(role)
+            self._release_feeds(ENDING if opens or role == effects.CUT else None)
+            if not opens and (self._part in (None, PULSE) or (role == effects.CUT and self._part == PAGE)):
+                opens = ENDING
+            self._keep(step, opens)
+
+    def _release_feeds(self, opens: str | None) -> None:
+        for index, step in enumerate(self._feeds):
+            self._keep(step, None if index else opens)
+        self._feeds.clear()
+
+    def _keep(self, step: Step, opens: str | None) -> None:
         self._part = opens or self._part
-        # No manual says that a status request may come between an image and the command that prints it.
-        joined = name == "print_image" or (self._previous == "column_image" and name != "column_image")
-        shut = joined or "opaque" in (name, self._previous) or self._previous in ("enter_smart_card", "smart_card_data")
-        self._previous = name
-        if name == "pulse":
-            if self._one_pulse and data in self._pulses_seen:
+        if step.role == effects.PULSE:
+            if self._one_pulse and step.data in self._pulses_seen:
                 return
-            self._pulses_seen.append(data)
+            self._pulses_seen.append(step.data)
             if len(self._pulses_seen) <= self._pulses_to_skip:
                 return
         if opens == PAGE:
             self._pages_to_skip -= 1
-        if self._pages_to_skip < 0 or (self._pages_to_skip == 0 and self._part != PAGE):
-            self.steps.append(Step(data, name, opens, not shut, dots))
-            self.waiting_bytes += len(data)
+        if self._pages_to_skip > 0 or (self._pages_to_skip == 0 and self._part == PAGE):
+            return
+        data, size = step.data, len(step.data)
+        self.waiting_bytes += size
+        if size <= LONGEST_STEP_BYTES:
+            self.steps.append(step._replace(opens=opens))
+            return
+        for start in range(0, size, PIECE_BYTES):
+            end = min(size, start + PIECE_BYTES)
+            dots = step.dots * end // size - step.dots * start // size
+            rest_bytes = size - end if self._parser else 0
+            first = not start
+            self.steps.append(
+                Step(
+                    data[start:end],
+                    step.name,
+                    step.role,
+                    dots,
+                    opens if first else None,
+                    step.may_precede and first,
+                    rest_bytes,
+                )
+            )

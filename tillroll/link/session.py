@@ -1,74 +1,69 @@
-"""One job's delivery, as a state machine with no I/O and no clock of its own.
+"""One job's delivery, with no I/O and no clock of its own. `states.py` has its states and transitions.
 
-A job is a row of parts: pages, cuts and drawer pulses. A part is kept until the printer has answered
-an in-order status request sent after it, and the next part waits for that. After a fault the
-unconfirmed part is sent again, except for a drawer pulse.
+A job is a row of parts: pages, their endings and drawer pulses. A part is kept until the printer has answered every
+request in it, and the next part waits for that. A part is sent again only on evidence that it was spoilt.
 """
 
-from enum import Enum
-from typing import NamedTuple
+from tillroll.dialects import effects
+from tillroll.dialects.status import FAULTS, PAPER_OUT, Conditions
+from tillroll.link.handshake import FILLER_BYTES, Handshake
+from tillroll.link.ledger import Ledger
+from tillroll.link.pacer import Pacer
+from tillroll.link.parts import Parts
+from tillroll.link.poller import POLL_SECONDS, SILENT_SECONDS, Poller
+from tillroll.link.script import NOTHING_DONE, Progress, Script
+from tillroll.link.sensors import Sensors
+from tillroll.link.states import TRANSITIONS, Event, State
+from tillroll.link.terms import LATE_PULSE_SECONDS, MOST_TRIES, Backlog, Known, Line, Outcome, Policy
+from tillroll.link.window import LONGEST_ALLOWANCE_SECONDS, MOST_DOUBT, RESERVE_BYTES, Window
+from tillroll.models import DOTS_PER_MM, Model
+from tillroll.models.status import BATTERY
 
-from tillroll.link.handshake import DEAF, PAD_BYTES, READY, Handshake
-from tillroll.link.listener import BURST, Listener
-from tillroll.link.script import CUT, NOTHING_DONE, PAGE, Progress, Script, Step
-from tillroll.link.window import RESERVE_BYTES, Window
-from tillroll.models import Model
-from tillroll.models.status import FAULTS, OFFLINE, Conditions
+__all__ = ["Line", "Outcome", "Policy", "Session"]
 
-POLL_SECONDS = 0.4
-WATCH_SECONDS = 0.8  # after a receipt, on a printer that cannot confirm
-QUERIES = ("status", "realtime_status")
-
-
-class Outcome(Enum):
-    CONFIRMED = "the printer confirmed the job"
-    UNCONFIRMED = "the job was sent, but the printer does not confirm delivery"
-    EMPTY = "there was nothing to print"
-    CANCELLED = "the job was cancelled"
-    CUT_SHORT = "the job's data ended early, so only its beginning was printed"
-    HELD = "a fault interrupted a page, and printing it again could make a duplicate"
-    GAVE_UP = "the printer is not ready"
-
-
-class Policy(NamedTuple):
-    raw: bool = False
-    reprint: bool = True
-    status: str = "auto"  # "required" waits for a printer that does not answer; "off" never asks
-    buffer_bytes: int = 4096
-    tear_off: bytes = b""  # ends an interrupted page
-    one_pulse: bool = False  # each file of a job has its own, and only the first is sent
-    give_up_seconds: float | None = None
-
-
-class Line(NamedTuple):
-    flow_control: bool = True
-    bytes_per_second: float = 0.0
+WAKE_SECONDS = 1.7  # for the first answer of an unknown printer. A sleeping one needs about a second.
+# For a mark, from a printer that answers polls: an unknown one; one whose URI requires a status; one known to confirm.
+FIRST_MARK_SECONDS, REQUIRED_MARK_SECONDS, KNOWN_MARK_SECONDS = 3.0, 6.0, 300.0
+BLIND_SECONDS = 0.8  # beyond its allowance. With no poll, a pause is the only sign that someone has changed the roll.
+UNSURE_SECONDS = 10.0  # beyond its allowance, for a mark after a job that may have swallowed or muted it
+FORGET_SECONDS = 60.0  # of silence, after which a cancel suggests that another printer stands there now
+CAUTIOUS_MM_S = 30
+FLUSHED = Backlog()
+SENDING = (State.PRINTING, State.CONFIRMING, State.PACING, State.DRAINING)
 
 
 class Session:
-    def __init__(self, model: Model | None, policy: Policy, done: Progress = NOTHING_DONE) -> None:
+    def __init__(
+        self, model: Model | None, policy: Policy, done: Progress = NOTHING_DONE, known: Known | None = None
+    ) -> None:
         """`done` is what an earlier run of the same job achieved. With no model, bytes pass unread."""
         self.policy = policy
-        self.script = Script(model.language if model else None, raw=policy.raw, done=done, one_pulse=policy.one_pulse)
+        self.script = Script(model, raw=policy.raw, done=done, one_pulse=policy.one_pulse)
+        self.state = State.UNLINKED
         self.outcome: Outcome | None = None
-        self.progress = done
-        self.reprints = 0
-        self.done_bytes = 0
-        self.battery: tuple[float, int] | None = None
+        self.known = known or Known()
+        self.cancelling = False
+        self.reprints = self.late_pulses = 0
         self.unasked = bytearray()  # from the printer, for whoever wrote the job
-        self.linked = self.cancelling = False
         self._model = model
-        self._listener = Listener(model) if model and model.status and policy.status != "off" else None
-        self._must_answer = policy.status == "required"
+        self._parts = Parts(self.script, done)
+        speed_mm_s = policy.speed_mm_s or (model.speed_mm_s if model else CAUTIOUS_MM_S)
+        self._dots_per_second = speed_mm_s * (model.dots_per_mm if model else DOTS_PER_MM)
+        self._pacer = Pacer(policy.buffer_bytes, self._dots_per_second)
+        self._sensors = Sensors()
+        self._line, self._backlog = Line(), FLUSHED
+        # These are made anew for each link, and are None if its printer cannot be asked.
+        self._ledger: Ledger | None = None
+        self._poller: Poller | None = None
         self._handshake: Handshake | None = None
-        self._line = Line()
-        self._confirming = self._has_confirmed = False
-        self._watching = False  # the printer answers polls, and confirms nothing
-        self._part: list[Step] = []
-        self._window = Window(policy.buffer_bytes, can_poll=bool(model and model.language.poll))
-        self._active_at = self._polled_at = 0.0
-        self._stuck_since: float | None = None
-        self._silent = self._may_be_in_command = self._uncut = self._torn = self._cut_short = False
+        self._window: Window | None = None
+        self._verdict = Outcome.UNCONFIRMED  # what the outcome will be
+        self._now: float | None = None
+        self._entered_at = self._progress_at = 0.0
+        self._stuck_seconds, self._late_seconds = 0.0, policy.age_seconds
+        self._silent = self._cut_short = False
+        self._job_is_leaving = False  # the backlog holds the job's bytes, and not only our requests
+        self._tail = b""  # of the last step, in which a poll may begin
 
     # What the caller tells it
 
@@ -78,7 +73,7 @@ class Session:
         script.end()
         self._cut_short = not whole or (script.ends_in_a_command and not script.raw)
         if not script.total_bytes:
-            self.outcome = Outcome.EMPTY if whole else Outcome.CUT_SHORT
+            self._stop(Outcome.EMPTY if whole else Outcome.CUT_SHORT)
         elif self._cut_short:
             script.append(self._reset())
 
@@ -86,223 +81,467 @@ class Session:
         self.cancelling = True
 
     def link_up(self, now: float, line: Line) -> None:
-        self.linked, self._line, self._active_at = True, line, now
-        self._shake_hands(now)
+        self._tick(now)
+        self._line, self._sensors, model = line, Sensors(), self._model
+        if model and model.status and line.two_way and self.policy.status != "off":
+            self._ledger = Ledger(model.driver.asking(), self._sensors, self.unasked, self.policy.first_number)
+            self._ledger.polls = self._ledger.polls[-1:] if self.known.short_poll else self._ledger.polls
+            self._poller = Poller(self._ledger, now)
+        self.policy = self.policy._replace(first_number=self.policy.first_number + (1 << 16))
+        self._fire(Event.LINK_UP)
+
+    def link_is_one_way(self) -> None:
+        """Its reads keep failing."""
+        self._ledger = self._poller = self._window = None
+        self._sensors, self._silent = Sensors(), False
+        self._learn(polls=False, marks=False)
+        if Event.NO_ANSWERS in TRANSITIONS[self.state]:
+            self._fire(Event.NO_ANSWERS)
 
     def link_down(self, now: float) -> None:
-        self.linked, self._handshake = False, None
-        self._may_be_in_command |= bool(self._part)
-        self._interrupt()
+        self._tick(now)
+        if self.state is State.DRAINING and not self._backlog.size:
+            self._finish(Outcome.UNCONFIRMED)  # it has everything, and nothing says that it lost any
+        elif self.state in (State.STOPPING, State.DONE):
+            self.outcome = self._verdict
+        elif self._parts:
+            self._spoil()
+        self._ledger = self._poller = self._window = None
+        self._silent, self._backlog = False, FLUSHED
+        self._fire(Event.LINK_DOWN)
+
+    def abandon(self) -> None:
+        """The link takes no more, and the session's last bytes will never be sent."""
+        if self._parts:
+            self._note_unfinished()
+        if self.state is State.STOPPING:
+            self._finish(self._verdict)
 
     def received(self, data: bytes, now: float) -> None:
-        if self._handshake:
-            self._handshake.hear(data, now)
-            return
-        listening = self._confirming or self._watching
-        acks, others = (
-            self._listener.hear(data, now, self._window.awaited) if self._listener and listening else (0, data)
-        )
-        self.unasked += others
-        if self.faults:
-            self._interrupt()
-            self._shake_hands(now, keep_status=True)
-            return
-        for _ in range(acks):
-            self._window.acknowledge(now)
-            self._active_at = now
+        if self._ledger:
+            self._ledger.hear(data, now)
+            self._progress_at = max(self._progress_at, self._ledger.marked_at)
+        else:
+            self.unasked += data
 
     # What it tells the caller
 
     @property
+    def progress(self) -> Progress:
+        return self._parts.progress
+
+    @property
+    def done_bytes(self) -> int:
+        return self._parts.sent_bytes
+
+    @property
+    def reason(self) -> str:
+        """The outcome in words."""
+        if self.outcome is Outcome.HELD and self._parts.is_exhausted:
+            return f"the page failed {MOST_TRIES} times; check the printer's power supply, cable and paper"
+        return self.outcome.value if self.outcome else ""
+
+    @property
     def conditions(self) -> Conditions | None:
-        """What is known of the printer. OFFLINE stands only where nothing names the cause."""
-        if self._silent:
-            return frozenset({OFFLINE})
-        known = self._listener.conditions if self._listener else None
-        return known - {OFFLINE} if known and len(known & FAULTS) > 1 else known
+        return self._sensors.shown(silent=self._silent)
 
     @property
     def faults(self) -> Conditions:
         return (self.conditions or frozenset()) & FAULTS
 
     @property
-    def two_way(self) -> bool:
-        return self._confirming if self.sending else self._listener is not None
+    def battery(self) -> tuple[float, int] | None:
+        reply = self._handshake.battery.reply if self._handshake else b""
+        return BATTERY.get(reply[0] >> 4) if reply else None
+
+    @property
+    def linked(self) -> bool:
+        return self.state is not State.UNLINKED
 
     @property
     def sending(self) -> bool:
-        return self.linked and not self._handshake
-
-    def next_bytes(self, now: float, *, flushed: bool = True) -> bytes:
-        """Whole commands to send now, if any. `flushed` says that all earlier ones have left this machine."""
-        if self.outcome:
-            return b""
-        if self.cancelling:
-            return self._stop(Outcome.CANCELLED)
-        if self._torn and not self._may_reprint():
-            return self._stop(Outcome.HELD)
-        if self.sending:
-            self._stuck_since = None
-            return self._send(now, flushed)
-        self._stuck_since = now if self._stuck_since is None else self._stuck_since
-        limit = self.policy.give_up_seconds
-        if limit is not None and now - self._stuck_since >= limit and (self.faults or not self.linked):
-            return self._stop(Outcome.GAVE_UP)
-        if self.script.ended and self.faults and all(step.name in QUERIES for step in self.script.steps):
-            # The job only asked for the status, and has all that there is.
-            self.outcome = Outcome.UNCONFIRMED if self._silent else Outcome.CONFIRMED
-        return self._prepare(now) if self._handshake and not self.outcome else b""
-
-    # Before data
-
-    def _shake_hands(self, now: float, *, keep_status: bool = False) -> None:
-        if self._listener and self._model:
-            known = self._listener.conditions
-            self._handshake = Handshake(
-                self._model,
-                self._listener,
-                now,
-                pad=self._may_be_in_command,
-                must_answer=self._must_answer,
-                must_confirm=self._has_confirmed,
-                bytes_per_second=self._line.bytes_per_second,
-            )
-            self._listener.conditions = known if keep_status else None
-
-    def _prepare(self, now: float) -> bytes:
-        assert self._handshake
-        shake = self._handshake
-        data = shake.next_bytes(now)
-        self._silent = shake.is_silent(now)
-        self._must_answer |= bool(self.faults)
-        if shake.state in (READY, DEAF):
-            self._handshake, self._confirming, self._silent = None, shake.state == READY, False
-            self._must_answer |= self._confirming
-            self._has_confirmed |= self._confirming
-            self._watching = not self._confirming and self.conditions is not None
-            self._may_be_in_command &= not self._confirming
-            self.battery = shake.battery or self.battery
-            self._active_at = now
-        return data
-
-    # Data
-
-    def _send(self, now: float, flushed: bool) -> bytes:
-        if self._torn or self._may_be_in_command:
-            return self._clear_the_way()
-        script, out = self.script, b""
-        while script.steps and len(out) < RESERVE_BYTES:
-            step = script.steps[0]
-            if step.opens and self._part:
-                break
-            if step.may_precede and self._paces:
-                if self._window.wants_request(len(step.data)):
-                    out += self._request(now)
-                if not self._window.has_room(len(step.data)):
-                    break
-            out += self._take(now)
-        if out:
-            return out
-        part_is_sent = bool(script.steps[0].opens) if script.steps else script.ended
-        return (self._close_part(now, flushed) if part_is_sent else b"") or self._watch(now)
+        return self.state in SENDING
 
     @property
-    def _paces(self) -> bool:
-        """A raw job goes out unbroken wherever the link can hold it back."""
-        return self._confirming and not (self.script.raw and self._line.flow_control)
+    def listens(self) -> bool:
+        """Whether the link should be read."""
+        return self.policy.status != "off"
 
-    def _take(self, now: float) -> bytes:
+    @property
+    def two_way(self) -> bool:
+        return bool(self._ledger) and self.known.polls is not False
+
+    @property
+    def is_in_a_part(self) -> bool:
+        return bool(self._parts)
+
+    def next_bytes(self, now: float, backlog: Backlog = FLUSHED) -> bytes:
+        """Let time pass, and return what to send now. That is nothing unless the backlog has room."""
+        self._backlog = backlog
+        self._tick(now)
+        if self.state not in (State.STOPPING, State.DONE) and (outcome := self._reason_to_stop()):
+            self._stop(outcome)
+        out, before = b"", None
+        while not out and self.state is not before:
+            before = self.state
+            out = getattr(self, f"_{self.state.name.lower()}")(now)
+        return out
+
+    # Time and transitions
+
+    def _fire(self, event: Event) -> None:
+        self.state = TRANSITIONS[self.state][event]
+        self._entered_at = self._progress_at = self._now or 0.0
+
+    def _tick(self, now: float) -> None:
+        seconds, self._now = now - (now if self._now is None else self._now), now
+        self._silent = self._is_silent(now)
+        stuck = bool(self.faults) or not self.linked
+        self._stuck_seconds = self._stuck_seconds + seconds if stuck else 0.0
+        self._late_seconds += seconds if stuck or not self.sending else 0.0
+        if not stuck:
+            self._pacer.run(seconds, self._backlog.size)
+            if self._handshake and not self._backlog.size:
+                self._handshake.waited_seconds += seconds
+        self._job_is_leaving &= bool(self._backlog.size)
+        if self._job_is_leaving and not self._backlog.still_seconds:
+            self._progress_at = now
+
+    def _is_silent(self, now: float) -> bool:
+        """Whether the printer takes or answers nothing, for longer than its printing can explain."""
+        if self._window and self.state in (State.PRINTING, State.CONFIRMING):
+            allowance = self._window.allowance_seconds
+        else:
+            allowance = min(LONGEST_ALLOWANCE_SECONDS, self._pacer.left_seconds) if self.sending else 0.0
+        if self._backlog.still_seconds > allowance + SILENT_SECONDS:
+            return True
+        expects_answers = self.state not in (State.PACING, State.DRAINING, State.DONE) and self._poller
+        return bool(expects_answers and self._poller and self._poller.is_silent(now)) and (
+            self._silent or now - self._progress_at > allowance
+        )
+
+    def _reason_to_stop(self) -> Outcome | None:
+        parts, limit = self._parts, self.policy.give_up_seconds
+        if self.cancelling:
+            if self._silent and self._stuck_seconds > FORGET_SECONDS and self.state is State.WAKING:
+                self.known = Known()
+            return Outcome.CANCELLED
+        if parts.is_exhausted or (parts.is_torn and (self.policy.on_fault == "Hold" or not parts.may_repeat)):
+            return Outcome.HELD
+        return Outcome.GAVE_UP if limit is not None and self._stuck_seconds > limit else None
+
+    def _stop(self, outcome: Outcome) -> None:
+        self._verdict = outcome
+        if Event.STOP in TRANSITIONS[self.state]:
+            self._fire(Event.STOP)
+        self.outcome = outcome if self.state is State.DONE else None
+
+    def _finish(self, outcome: Outcome) -> None:
+        was_printed = outcome in (Outcome.CONFIRMED, Outcome.UNCONFIRMED)
+        self.outcome = self._verdict = Outcome.CUT_SHORT if self._cut_short and was_printed else outcome
+        if self._ledger and self.known.marks and self._ledger.owed_answers:
+            self._learn(owed_answers=min(MOST_DOUBT, self.known.owed_answers + self._ledger.owed_answers))
+        self._fire(Event.FINISHED)
+
+    def _learn(self, **facts: object) -> None:
+        self.known = self.known._replace(**facts)  # type: ignore[arg-type]
+
+    def _note_unfinished(self) -> None:
+        last = self._parts.last
+        self._learn(unfinished_bytes=FILLER_BYTES + self._backlog.size + (last.rest_bytes if last else 0))
+
+    def _spoil(self, *, between_commands: bool = False) -> None:
+        if not between_commands:
+            self._note_unfinished()
+        self._parts.put_back()
+        self._pacer.clear()
+
+    # One method a state. Each returns bytes to send, or fires an event, or waits.
+
+    def _unlinked(self, now: float) -> bytes:
+        return b""
+
+    _done = _unlinked
+
+    def _waking(self, now: float) -> bytes:
+        ledger, sensors, known = self._ledger, self._sensors, self.known
+        must_answer = self.policy.status == "required" or known.polls
+        if not ledger or self._parts.is_urgent or (known.polls is False and not must_answer):
+            self._fire(Event.NO_ANSWERS)
+            return self._check_again(now)
+        if self._parts.only_asks and self.faults:
+            self._finish(Outcome.UNCONFIRMED if self._silent else Outcome.CONFIRMED)
+        elif sensors.conditions is None:
+            has_hinted = not ledger.noise and ((sensors.latest or frozenset()) | sensors.reported) & FAULTS
+            if not must_answer and not has_hinted and not self._backlog.size and now - self._entered_at > WAKE_SECONDS:
+                self._learn(polls=False, marks=False, ask_again=False)
+                self._fire(Event.NO_ANSWERS)
+        else:
+            self._learn(polls=True, marks=None if known.polls is False else known.marks)
+            self._learn(short_poll=ledger.polls != ledger.asking.polls)
+            if not self.faults and not sensors.in_doubt and ledger.heard_at >= self._entered_at:
+                return self._begin_handshake(now, ledger)
+        return self._poll(now, waking=True) if self.state is State.WAKING else b""
+
+    def _begin_handshake(self, now: float, ledger: Ledger) -> bytes:
+        if self.known.marks is False or self._parts:  # parts are left here only by a printer that does not confirm
+            self._fire(Event.NO_ANSWERS)
+            return self._check_again(now)
+        assert self._model
+        self._handshake = Handshake(self._model, ledger, self.known, self._line)
+        self._fire(Event.HEALTHY)
+        return b""
+
+    def _check_again(self, now: float) -> bytes:
+        """Ask without waiting. What comes back during the job counts for the next."""
+        ledger, out = self._ledger, b""
+        if ledger and self._model and not self._parts.is_urgent and not self.known.unfinished_bytes and not self._parts:
+            if not self.known.polls:
+                out = ledger.poll() + ledger.poll()
+            elif self.known.ask_again:
+                self._handshake = Handshake(self._model, ledger, self.known, self._line)
+                out = self._handshake.ask(0)
+            self._learn(ask_again=False)
+        return out
+
+    def _syncing(self, now: float) -> bytes:
+        ledger, shake, known = self._ledger, self._handshake, self.known
+        assert ledger and shake
+        if self._parts.is_urgent:
+            self._fire(Event.NO_ANSWERS)
+        elif self._parts.only_asks and self.faults:
+            self._finish(Outcome.UNCONFIRMED if self._silent else Outcome.CONFIRMED)
+        elif self.faults:
+            return self._poll(now, waking=True)
+        elif shake.is_synced(now):
+            numbers = known.numbers if shake.numbers is None else shake.numbers
+            self.known = Known(True, True, numbers, known.short_poll)
+            ledger.doubt = min(ledger.doubt, MOST_DOUBT)
+            self._window = Window(
+                ledger, self.policy.buffer_bytes, self._line, self._dots_per_second, numbered=bool(numbers)
+            )
+            self._fire(Event.SYNCED)
+            return shake.ask_battery()
+        elif shake.waited_seconds > self._mark_seconds:
+            self._learn(marks=False, ask_again=False, owed_answers=0)
+            self._fire(Event.NO_ANSWERS)
+        elif self._backlog.has_room:
+            out = shake.ask(known.unfinished_bytes)
+            self._learn(unfinished_bytes=0)
+            return out or self._poll(now)
+        return b""
+
+    @property
+    def _mark_seconds(self) -> float:
+        if self.known.marks:
+            return KNOWN_MARK_SECONDS
+        return REQUIRED_MARK_SECONDS if self.policy.status == "required" else FIRST_MARK_SECONDS
+
+    def _printing(self, now: float) -> bytes:
+        window, script = self._window, self.script
+        assert window
+        if self._meets_trouble(now):
+            return b""
+        if not self._parts and script.ended and not script.steps and not self._parts.is_torn:
+            if self._model and self._model.battery and not self.battery and now - self._entered_at < POLL_SECONDS:
+                return b""
+            self._finish(Outcome.CONFIRMED)
+        elif self._parts and self._parts.part_is_sent:
+            self._fire(Event.NO_ANSWERS if script.raw and script.ends_in_a_command else Event.PART_SENT)
+        elif self._backlog.has_room:
+            return self._clear_the_way() or self._send_marked(now, window) or self._watch(now, window)
+        return b""
+
+    def _confirming(self, now: float) -> bytes:
+        window, ledger = self._window, self._ledger
+        assert window and ledger
+        if window.confirms() and not ledger.lost:
+            self._parts.retire(self._pacer.sent_steps, last_is_whole=True)
+            ledger.ordered.clear()
+            window.clear()
+            self._pacer.clear()
+            self._fire(Event.CONFIRMED)
+        elif not self._meets_trouble(now) and self._backlog.has_room:
+            return window.close(now) or self._watch(now, window)
+        return b""
+
+    def _paused(self, now: float) -> bytes:
+        if not self._is_spoilt(now) and not self.faults:
+            self._fire(Event.HEALTHY)
+        return self._poll(now) if self.state is State.PAUSED else b""
+
+    def _pacing(self, now: float) -> bytes:
+        script, pacer, out = self.script, self._pacer, b""
+        if self._overhears_fault(now):
+            return b""
+        if script.ended and not script.steps:
+            self._fire(Event.PART_SENT)
+        elif self._backlog.has_room:
+            out = self._clear_the_way()
+            if self.known.polls and self._parts.at_a_boundary and self._parts:
+                out += self._poll(now, waited_seconds=POLL_SECONDS)
+            throttled = not self._line.flow_control or self.policy.speed_mm_s
+            while (
+                script.steps
+                and len(out) < RESERVE_BYTES
+                and (not throttled or pacer.has_room(len(script.steps[0].data)))
+            ):
+                out += self._take()
+        return out
+
+    def _draining(self, now: float) -> bytes:
+        if self._overhears_fault(now):
+            return b""
+        listens_on = self._parts.only_asks and self._ledger and self.known.polls is not True
+        if listens_on and now - self._entered_at < WAKE_SECONDS:
+            return self._poll(now, waking=True)
+        if self._backlog.size or (self._pacer.left_seconds > 0 and not self._line.prints_at_once):
+            return (
+                self._poll(now, waited_seconds=POLL_SECONDS) if self.known.polls and self._parts.at_a_boundary else b""
+            )
+        self._parts.retire(self._pacer.sent_steps, last_is_whole=True)
+        if self.script.raw and self.script.ends_in_a_command:
+            self._note_unfinished()
+        self._finish(
+            Outcome.CONFIRMED if self._parts.only_asks and self.conditions is not None else Outcome.UNCONFIRMED
+        )
+        return b""
+
+    def _stopping(self, now: float) -> bytes:
+        parts, steps = self._parts, self.script.steps
+        if parts.last and steps and (parts.last.rest_bytes or steps[0].role == effects.FOLLOWS):
+            self._note_unfinished()  # in case the scheduler ends us first
+            if not self._backlog.has_room or not (self._line.flow_control or self._pacer.has_room(len(steps[0].data))):
+                return b""
+            out = self._take()
+            self._learn(unfinished_bytes=self.known.unfinished_bytes * bool(parts.last.rest_bytes))
+            return out
+        out = b""
+        if self._model and (parts.is_uncut or parts) and not self.known.unfinished_bytes:
+            out = (self._model.driver.filler(FILLER_BYTES) if self.script.is_unsure else b"") + self._reset()
+        self._finish(self._verdict)
+        return out
+
+    # Their helpers
+
+    def _poll(self, now: float, *, waking: bool = False, waited_seconds: float | None = None) -> bytes:
+        ledger = self._ledger
+        if not self._poller or not ledger or self._backlog.size or (ledger.asking.is_blind and not waking):
+            return b""
+        waited_seconds = now - self._progress_at if waited_seconds is None else waited_seconds
+        out = self._poller.poll(now, waited_seconds, waking=waking) if waking or self._parts.at_a_boundary else b""
+        if self._window:
+            self._window.add(len(out), is_job=False)
+        return out
+
+    def _watch(self, now: float, window: Window) -> bytes:
+        """While an answer is awaited, ask what is wrong."""
+        ledger = self._ledger
+        assert ledger
+        if not self._parts.at_a_boundary or self._backlog.size:
+            return b""
+        if not ledger.marks:
+            return window.flush(now) if not self.script.steps and not self.script.raw else b""
+        responds = ledger.asking.is_blind or now - ledger.heard_at < SILENT_SECONDS / 2
+        return (window.nudge(now, now - self._progress_at) if responds else b"") or self._poll(now)
+
+    def _meets_trouble(self, now: float) -> bool:
+        if self._is_spoilt(now):
+            return True
+        # A command that has begun must be finished before anything can be asked.
+        if self.faults and self._parts.at_a_boundary:
+            self._fire(Event.FAULT)
+        return self.state is State.PAUSED
+
+    def _is_spoilt(self, now: float) -> bool:
+        window, ledger = self._window, self._ledger
+        assert window and ledger
+        late_seconds = now - self._progress_at - window.allowance_seconds if ledger.marks else 0
+        lost = window.is_lost(now)
+        if self.script.is_unsure and window.closed and (lost or (late_seconds > UNSURE_SECONDS and not self.faults)):
+            self._fire(Event.NO_ANSWERS)  # the job itself is the likeliest cause
+            return True
+        may_guess = ledger.asking.is_blind and self._parts.failures < MOST_TRIES - 1  # or it is just that slow
+        unexplained = may_guess and late_seconds > BLIND_SECONDS
+        if not lost and not self._is_split(suspected=unexplained):
+            return False
+        self._spoil(between_commands=bool(self._sensors.faults or unexplained) and self._parts.at_a_boundary)
+        self._learn(owed_answers=min(MOST_DOUBT, ledger.owed_answers) if not lost else 0)
+        self._window = None
+        ledger.clear()
+        self._fire(Event.LOST)
+        return True
+
+    def _is_split(self, *, suspected: bool = False) -> bool:
+        ran_out = suspected or PAPER_OUT in self._sensors.faults
+        return ran_out and self.policy.on_fault != "Continue" and self._parts.has_ink
+
+    def _overhears_fault(self, now: float) -> bool:
+        """What a printer that confirms nothing says during the job."""
+        sensors = self._sensors
+        if self._handshake and self.known.marks is False and self._handshake.is_synced(now):
+            self._learn(marks=None)  # it was only busy
+        if self.known.polls is False and sensors.conditions is not None:
+            self._learn(polls=True, marks=None)
+        self._parts.retire(self._pacer.printed_steps, last_is_whole=self._parts.part_is_sent)
+        if not sensors.faults or not self._parts.at_a_boundary or self._parts.only_asks or not self._parts:
+            return False
+        if self._is_split():
+            self._spoil(between_commands=True)
+        self._fire(Event.FAULT if self._parts else Event.LOST)
+        return True
+
+    def _send_marked(self, now: float, window: Window) -> bytes:
+        """A raw job goes out unbroken wherever the link can hold it back."""
+        script, out = self.script, b""
+        unbroken = script.raw and self._line.flow_control
+        while script.steps and len(out) < RESERVE_BYTES and not (self._parts and script.steps[0].opens):
+            step = script.steps[0]
+            if window.is_empty:
+                self._pacer.clear()
+            if step.may_precede and not unbroken:
+                mark, fits = window.admit(len(step.data) + step.rest_bytes, now)
+                out += mark
+            else:  # no mark can say how far it is within a long command
+                is_long = step.name == "opaque" or (self._parts.last and self._parts.last.rest_bytes)
+                fits = self._line.flow_control or not is_long or self._pacer.has_room(len(step.data))
+            if not fits:
+                break
+            data = self._take()
+            window.add(len(data), step.dots, is_job=bool(data))
+            out += data
+        return out
+
+    def _take(self) -> bytes:
+        is_piece = bool(self._parts.last and self._parts.last.rest_bytes)
         step = self.script.take()
-        self._part.append(step)
-        self._window.add(len(step.data), step.dots)
-        self._active_at = now
-        self._uncut |= bool(step.dots)
-        self.done_bytes += len(step.data)
-        if step.name == "pulse":
-            self.progress = self.progress._replace(pulses=self.progress.pulses + 1)
-        if self._listener:
-            self._listener.job_asked(step.name)
+        is_ours = not self.script.raw or self.policy.own_pulses
+        if step.role == effects.PULSE and is_ours and self._late_seconds > LATE_PULSE_SECONDS:
+            self.late_pulses += 1
+            step = step._replace(data=b"")
+        self._pacer.add(len(step.data), step.dots)
+        self._parts.add(step, self._pacer.sent_steps)
+        self._progress_at, self._job_is_leaving = self._now or 0.0, True
+        if self._ledger and self.script.raw:
+            asking = self._ledger.asking
+            polls = asking.polls_in(self._tail + step.data)
+            self._ledger.job_sent("" if is_piece else step.name, step.data, polls, is_poll=step.role == effects.POLL)
+            self._tail = (self._tail + step.data)[-2:]
         return step.data
 
-    def _request(self, now: float) -> bytes:
-        assert self._model
-        if not self._window.request(now):
-            return b""
-        self._active_at = now
-        return self._model.language.barrier * BURST
-
-    def _close_part(self, now: float, flushed: bool) -> bytes:
-        script = self.script
-        if script.raw and script.ends_in_a_command:
-            self._confirming = self._watching = False  # a request would become that command's data
-        if self._confirming and not self._window.is_empty:
-            return self._request(now)
-        ends_print = self._part and self._part[0].opens == PAGE and not (script.steps and script.steps[0].opens == PAGE)
-        if self._watching and self._listener and ends_print and now - self._active_at < WATCH_SECONDS:
-            if now - self._polled_at < POLL_SECONDS / 2:
-                return b""
-            self._polled_at = now
-            return self._listener.poll()
-        if self._confirming or flushed:
-            kind = self._part[0].opens if self._part else None
-            self.progress = self.progress._replace(pages=self.progress.pages + (kind == PAGE))
-            self._uncut &= kind != CUT
-            self._part = []
-            self._window.clear()
-            if not script.steps:
-                done = Outcome.CONFIRMED if self._confirming else Outcome.UNCONFIRMED
-                self.outcome = Outcome.CUT_SHORT if self._cut_short else done
-        return b""
-
-    def _watch(self, now: float) -> bytes:
-        """While an answer is overdue, ask what is wrong; and in the end take the part as lost."""
-        if not (self._window.awaited and self._listener and self._model):
-            return b""
-        if self._window.times_out(now, self._line.bytes_per_second):
-            if self._part and self._part[-1].name == "opaque" and now - self._listener.heard_at < 2:
-                self._confirming = False  # the job itself may have muted the printer
-                self._window.clear()
-            else:
-                self._may_be_in_command = True
-                self._interrupt()
-                self._shake_hands(now)
-        elif now - max(self._active_at, self._polled_at) > POLL_SECONDS and self._model.language.poll:
-            self._polled_at = now
-            return self._listener.poll()
-        return b""
-
-    # After a fault
-
-    def _interrupt(self) -> None:
-        part, self._part = self._part, []
-        self._window.clear()
-        if not part:
-            return
-        self.done_bytes -= sum(len(step.data) for step in part)
-        again = [step for step in part if step.name != "pulse"]
-        if again:
-            again[0] = again[0]._replace(opens=part[0].opens)
-        self.script.put_back(again)
-        self._torn |= part[0].opens == PAGE and any(step.name not in QUERIES for step in again)
-
-    def _may_reprint(self) -> bool:
-        # A pulse or a flash download may hide among commands that we cannot tell apart.
-        opaque = b"".join(step.data for step in self.script.steps if step.name in ("opaque", "download"))
-        return self.policy.reprint and not any(mark in opaque for mark in (b"\x1bp", b"\x10\x14", b"\x1bY"))
-
     def _clear_the_way(self) -> bytes:
-        data = bytes(PAD_BYTES if self._may_be_in_command and self._model else 0) + (
-            self._reset() if self._torn else b""
-        )
-        self.reprints += self._torn
-        self._window.add(len(data))
-        self._torn = self._may_be_in_command = False
-        return data
+        """Ends a command that was left unfinished, and tears off a spoilt page."""
+        parts, size = self._parts, self.known.unfinished_bytes
+        if not (size or parts.is_torn) or self._parts.is_urgent:
+            return b""
+        out = (self._model.driver.filler(size) if self._model and size else b"") + self._reset() * parts.is_torn
+        self.reprints += parts.is_torn
+        self._pacer.add(len(out), effects.CUT_DOTS * parts.is_torn)
+        if self._window:
+            self._window.add(len(out), effects.CUT_DOTS)
+        self._learn(unfinished_bytes=0)
+        parts.is_torn = False
+        return out
 
     def _reset(self) -> bytes:
         return (self._model.language.start if self._model else b"") + self.policy.tear_off
-
-    def _stop(self, outcome: Outcome) -> bytes:
-        self.outcome = outcome
-        at_boundary = not self._may_be_in_command and not (self._part and self._part[-1].name == "opaque")
-        return self._reset() if self.linked and at_boundary and (self._uncut or self._part) else b""

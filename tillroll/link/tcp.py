@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import select
 import socket
 import time
 from urllib.parse import urlsplit
@@ -55,3 +56,11 @@ class TcpTransport(SocketTransport):
         for option, value in ((socket.TCP_KEEPIDLE, 5), (socket.TCP_KEEPINTVL, 5), (socket.TCP_KEEPCNT, 3)):
             connection.setsockopt(socket.IPPROTO_TCP, option, value)
         super().__init__(connection, uri.address)
+
+    def hang_up(self, timeout: float) -> None:
+        """A network printer closes its side once it has the whole job."""
+        with contextlib.suppress(OSError):
+            self._socket.shutdown(socket.SHUT_WR)
+            closed = select.poll()
+            closed.register(self._fd, select.POLLRDHUP)
+            closed.poll(timeout * 1000)

@@ -5,6 +5,7 @@ import os
 import select
 import sys
 import termios
+import time
 from abc import ABC, abstractmethod
 
 from tillroll.errors import LinkError
@@ -16,6 +17,8 @@ class Transport(ABC):
     flow_control = True  # the link itself holds back what the printer cannot take
     bytes_per_second = 0.0  # 0 where the link is faster than any printer
     linger_seconds = 0.0  # to stay open after the last byte, when nothing confirms it
+    two_way = True  # it can be read; this may turn False
+    prints_at_once = False  # whatever it has taken is on paper
     device_id = ""  # IEEE 1284
 
     @abstractmethod
@@ -29,6 +32,10 @@ class Transport(ABC):
     def pending(self) -> int:
         """Bytes that were written and have not yet left this machine."""
         return 0
+
+    def hang_up(self, timeout: float) -> None:
+        """Before closing, when nothing has confirmed the job."""
+        time.sleep(self.linger_seconds)
 
     @abstractmethod
     def close(self) -> None: ...

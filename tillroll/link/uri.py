@@ -15,7 +15,7 @@ EXAMPLES = {
     "virtual": "virtual/home/me/receipts",
 }
 PARAMETERS = {"usb": ("serial", "port"), "serial": ("baud", "parity", "flow"), "bluetooth": ("channel",)}
-FOR_EVERY_KIND = ("model", "status", "buffer")
+FOR_EVERY_KIND = ("model", "status", "buffer", "speed")
 
 
 class DeviceUri(NamedTuple):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import glob
 import time
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from tillroll.link.uri import DeviceUri
 PRINTER_CLASS, VENDOR_CLASS = 0x07, 0xFF
 IPP_PROTOCOL, DOT4_PROTOCOL = 4, 3
 BULK, IN = 2, 0x80
+MOST_FAILURES, FAILED_READ_SECONDS = 8, 0.05  # in a row, and the wait after each
 
 # The device nodes that each libusb context of ours began with. None is closed, as its devices may still be in use.
 _contexts: list[tuple[set[str], Any]] = []
@@ -148,6 +150,8 @@ class UsbTransport(Transport):
         self._usb = _pyusb()
         self._port = port = find_port(uri)
         self._detached = False
+        self._failed_reads = self._halts = 0
+        self.two_way = port.in_endpoint is not None
         device, number = port.device, port.interface.bInterfaceNumber
         try:
             if device.is_kernel_driver_active(number):
@@ -169,21 +173,42 @@ class UsbTransport(Transport):
 
     def write(self, data: bytes, timeout: float) -> int:
         try:
-            return int(self._port.out_endpoint.write(data, _milliseconds(timeout)))
+            wrote = int(self._port.out_endpoint.write(data, _milliseconds(timeout)))
         except self._usb.core.USBTimeoutError:
             return 0  # pyusb raises only if nothing at all was taken
         except OSError as error:
-            raise self._lost(error) from None
+            self._halts += 1
+            if error.errno != errno.EPIPE or self._halts > MOST_FAILURES:
+                raise self._lost(error) from None
+            self._clear_halt(self._port.out_endpoint)
+            return 0
+        self._halts = 0
+        return wrote
+
+    def _clear_halt(self, endpoint: Any) -> None:
+        try:
+            endpoint.clear_halt()
+        except OSError as error:
+            if error.errno == errno.ENODEV:
+                raise self._lost(error) from None
 
     def read(self, timeout: float) -> bytes:
         endpoint, data = self._port.in_endpoint, b""
         try:
-            if endpoint is not None:
+            if self.two_way:
                 data = bytes(endpoint.read(endpoint.wMaxPacketSize, _milliseconds(timeout)))
+                self._failed_reads = 0
         except self._usb.core.USBTimeoutError:
+            self._failed_reads = 0
             return b""
         except OSError as error:
-            raise self._lost(error) from None
+            if error.errno == errno.ENODEV:
+                raise self._lost(error) from None
+            # Reads also fail for a moment as the plug comes out, before the kernel knows.
+            self._clear_halt(endpoint)
+            self._failed_reads += 1
+            self.two_way = self._failed_reads <= MOST_FAILURES
+            timeout = FAILED_READ_SECONDS
         if not data:
             time.sleep(timeout)  # some printers answer every read at once, with nothing
         return data

@@ -28,6 +28,7 @@ def _tm(label: str, **more: Any) -> Model:
         code_pages=_PAGES,
         feed_steps=2,
         blade_mm=15,
+        speed_mm_s=50,
         buzzer="External",
         aliases=(label.removeprefix("TM-"),),
         ieee_id="" if region else f"MFG:EPSON;CMD:ESC/POS;MDL:{short};CLS:PRINTER;",

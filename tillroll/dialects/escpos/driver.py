@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
-from tillroll.dialects import barcodes, codepages
+from tillroll.dialects import barcodes, codepages, effects
 from tillroll.dialects.driver import Bars, Driver, Question
 from tillroll.dialects.escpos import commands as c
 from tillroll.dialects.escpos import images, traits
@@ -19,6 +20,9 @@ from tillroll.dialects.status import (
     Layout,
 )
 from tillroll.dialects.table import Graphics
+
+if TYPE_CHECKING:
+    from tillroll.dialects.asking import Asking
 
 DEFAULT_LINE_DOTS = 30  # what ESC 2 selects, in any unit
 USUAL_BLADE_MM = 12  # from the head: what a Feed allows for
@@ -77,6 +81,12 @@ class EscPosDriver(Driver):
         strips, odd_dots = divmod(max(0, dots), images.STRIP_ROWS)
         return images.blank_strips(strips) + super().feed(odd_dots)
 
+    def feed_out(self, dots: int) -> bytes:
+        """Lines need no unit either. They run at full speed, and it does no harm here if a clone's are taller."""
+        lines = 0 if self._has(traits.UNITS) else min(255, dots // DEFAULT_LINE_DOTS)
+        whole = c.default_line_spacing() + c.feed_lines(lines) if lines > 0 else b""
+        return whole + self.feed(dots - max(0, lines) * DEFAULT_LINE_DOTS)
+
     @property
     def cuts_fully(self) -> bool:
         return not self._has(traits.PARTIAL_ONLY)
@@ -88,7 +98,9 @@ class EscPosDriver(Driver):
         """Only the printer knows how far its blade is, so it feeds that part itself."""
         margin_dots = max(dots - self.model.to_dots(USUAL_BLADE_MM), self.model.to_dots(LEAST_MARGIN_MM))
         command = c.feed_and_partial_cut if partial or not self.cuts_fully else c.feed_and_cut
-        return self.feed(margin_dots) + command(0)
+        if not self._has(traits.UNITS):
+            margin_dots = round(margin_dots / DEFAULT_LINE_DOTS) * DEFAULT_LINE_DOTS or margin_dots
+        return self.feed_out(margin_dots) + command(0)
 
     def feed_to_mark(self) -> bytes:
         return c.label_function(b"C0") if self._has(traits.LABELS) else c.feed_to_mark()
@@ -169,7 +181,28 @@ class EscPosDriver(Driver):
         inverted = _LAYOUTS[0].bits[DRAWER_OPEN] if self.model.drawer_sensor == "Low" else 0
         return (_LAYOUTS[0]._replace(inverted=inverted), *_LAYOUTS[1:])
 
+    def asking(self) -> "Asking":
+        from tillroll.dialects.escpos.asking import EscPosAsking, NumberedAsking
+
+        return (NumberedAsking if self._has(traits.NUMBERED) else EscPosAsking)(self.model, self.poll_layouts)
+
     @property
     def name_question(self) -> Question:
         # A clone that lacks the request may take its last bytes for text, which the reset drops unprinted.
         return Question(c.identity(MODEL_NAME) + c.initialize(), _name)
+
+    # Delivery
+
+    def effect(self, name: str, values: tuple[Any, ...]) -> effects.Effect:
+        match name, values:
+            case ("realtime_function" | "recover", _):
+                return effects.Effect(effects.AT_ONCE)
+            case ("select_device", (bits,)) if not bits & 1:
+                return effects.Effect(effects.MUTES)
+            case ("label_function", _):
+                return effects.Effect(effects.FEED, effects.MARK_SEARCH_DOTS)
+            case ("symbol_function", (data,)) if data[1:2] == b"Q":
+                return effects.Effect(dots=effects.CODE_DOTS)
+            case ("graphics_function" | "long_graphics_function", (data,)) if data[1:2] in b"pq":
+                return effects.Effect(dots=int.from_bytes(data[8:10], "little"))
+        return super().effect(name, values)

@@ -1,0 +1,232 @@
+"""Every request that has been sent and not answered, and the matching of every byte received to one.
+
+A *poll* is answered on arrival. A *mark* is answered in order, once all before it has been printed. Most marks get one
+status byte, which noise or an earlier job can make too, so a mark is several requests in a row. Where a poll gets that
+same byte it is served first, which can make a mark look late but never early.
+"""
+
+from collections import deque
+
+from tillroll.dialects.asking import Asking, Frame, Reader, one_byte
+from tillroll.dialects.status import FAULTS, NO_MARK, NO_UPPER_MARK, Conditions, Layout
+from tillroll.link.sensors import Sensors
+
+BURST = 3  # the requests in a mark. Every mark has a multiple of it, so a lone answer is known to be a nudge's.
+MARK, NUDGE, NUMBER, JOB, REPLY = "mark", "nudge", "number", "job", "reply"
+
+
+class Entry:
+    """In-order requests, and the data that was sent since the entry before."""
+
+    def __init__(self, kind: str, wanted: int = 1, *, number: int | None = None, read: Reader | None = None) -> None:
+        self.kind, self.wanted, self.number, self.read = kind, wanted, number, read
+        self.size = self.dots = self.heard = self.healthy = 0
+        self.covers_job = self.is_ours = False
+        self.reply = b""
+
+
+class Ledger:
+    def __init__(self, asking: Asking, sensors: Sensors, unasked: bytearray, first_number: int) -> None:
+        self.asking, self.sensors = asking, sensors
+        self.ordered: deque[Entry] = deque()
+        self.polls = asking.polls
+        self.lost = False  # an answer has shown that data did not reach the paper
+        self.doubt = 0  # answers that may come or not, and that would pass for a mark's
+        self.noise = self.poll_answers = self.mark_answers = 0
+        self.since_nudge = 0  # in-order answers
+        self.heard_at = self.marked_at = float("-inf")  # any answer; one that may be a mark's
+        self._unasked = unasked
+        self._realtime: deque[Layout | None] = deque()  # None is the job's own
+        self._round: list[Conditions] = []
+        self._number = first_number
+        self._buffer = b""
+        layout = asking.mark_layout
+        self._steady_mask = 0xFF & ~sum(layout.bits.get(name, 0) for name in (NO_MARK, NO_UPPER_MARK))
+        self._form_mask = 0xF0 & ~sum(layout.bits.values())
+        self._steady: int | None = None  # the last status byte
+        self._doubtful: int | None = None  # another, until it comes again
+        self._after_noise = self._has_reported = False
+
+    # Requests
+
+    def poll(self) -> bytes:
+        self._realtime.extend(poll.layout for poll in self.polls)
+        self.since_nudge -= self.asking.shares_answers
+        self.sensors.in_doubt = False
+        return b"".join(poll.request for poll in self.polls)
+
+    @property
+    def open_polls(self) -> int:
+        return len(self._realtime)
+
+    @property
+    def job_has_polled(self) -> bool:
+        return None in self._realtime
+
+    def write_off_polls(self) -> None:
+        self._realtime.clear()
+        self._round.clear()
+
+    def enter(self, entry: Entry) -> bytes:
+        """The requests that the entry stands for."""
+        self.ordered.append(entry)
+        if entry.kind != NUMBER:
+            return self.asking.mark * entry.wanted
+        entry.number = self._number = (self._number + 1) % self.asking.numbers
+        return self.asking.numbered(self._number)
+
+    def job_sent(self, name: str, command: bytes, polls: int, *, is_poll: bool) -> None:
+        """Enter what a job's command asks, or what its data spells."""
+        if is_poll or not self.asking.shares_answers:
+            self._realtime.extend([None] * polls)
+        else:
+            self.doubt += polls
+        if command == self.asking.mark:
+            self.ordered.append(Entry(JOB))
+        elif read := self.asking.reply_to(name, command):
+            self.ordered.append(Entry(REPLY, read=read))
+            self.doubt += read is one_byte
+
+    def clear(self) -> None:
+        self.ordered.clear()
+        self.write_off_polls()
+        self.lost = False
+
+    @property
+    def marks(self) -> list[Entry]:
+        return [entry for entry in self.ordered if entry.kind in (MARK, NUDGE, NUMBER)]
+
+    @property
+    def owed_answers(self) -> int:
+        return sum(entry.wanted - entry.heard for entry in self.ordered if entry.kind in (MARK, NUDGE, JOB))
+
+    # Answers
+
+    def hear(self, data: bytes, now: float) -> None:
+        self._buffer += data
+        while self._buffer and (size := self._match(self._buffer, now)):
+            self._buffer = self._buffer[size:]
+
+    def _match(self, reply: bytes, now: float) -> int:
+        """Use up one answer or one stray byte, and return its size; or 0 if more must come."""
+        after_noise, self._after_noise = self._after_noise, False
+        frame, byte = self._frame(reply), reply[0]
+        is_polled = not self.asking.shares_answers and self.polls[0].layout.decode(byte) is not None
+        if not is_polled and not (frame and frame.conditions is not None) and (size := self._reply(reply)) != 0:
+            return size or 0
+        if frame:
+            if frame.size:
+                self._framed(frame, reply[: frame.size], now)
+            return frame.size
+        in_chatter = after_noise and len(reply) > 1 and not self._is_status(reply[1]) and not self._frame(reply[1:])
+        if is_polled and self._realtime:
+            self._polled(byte, now)
+        elif self._is_status(byte) and not in_chatter:
+            self._status(byte, now)
+        else:
+            self._unasked.append(byte)
+            self._after_noise = not is_polled
+            self.noise += not is_polled
+            if self._steady is None:
+                self._doubtful = None
+        return 1
+
+    def _frame(self, reply: bytes) -> Frame | None:
+        frame = self.asking.frame(reply)
+        # On a noisy line, a stray byte before a mark's answers is likelier than automatic status that nobody has seen.
+        if self.noise and not self._has_reported and self.owed_answers and set(reply[1:4]) == {self._steady}:
+            return None
+        return frame
+
+    def _reply(self, reply: bytes) -> int | None:
+        """The answer to the first entry with a reader of its own, if no mark stands before it."""
+        for index, entry in enumerate(self.ordered):
+            if entry.read is None:
+                break
+            if (size := entry.read(reply)) is None:
+                return None
+            if size:
+                entry.reply = reply[:size]
+                self._unasked += b"" if entry.is_ours else entry.reply
+                self._remove(index + 1)
+                # It may as well be a mark's, if the printer lacks the request. `doubt` allows for the other case.
+                return 0 if entry.read is one_byte and reply[0] == self._steady else size
+        return 0
+
+    def _remove(self, count: int) -> None:
+        for _ in range(count):
+            self.ordered.popleft()
+
+    def _framed(self, frame: Frame, data: bytes, now: float) -> None:
+        entries = list(self.ordered)
+        numbers = [entry.number for entry in entries]
+        if frame.number is not None and frame.number in numbers:
+            index = numbers.index(frame.number)
+            self.lost |= any(entry.kind == MARK for entry in entries[:index])
+            entries[index].heard = 1
+            self._remove(index + 1)
+            self.heard_at = self.marked_at = now
+            return
+        self._unasked += data
+        if frame.conditions is not None:
+            self._has_reported |= not self.noise
+            self.sensors.report(frame.conditions)
+
+    def _is_status(self, byte: int) -> bool:
+        same_form = self._steady is None or not (byte ^ self._steady) & self._form_mask or not self.mark_answers
+        return same_form and self.asking.mark_layout.decode(byte) is not None
+
+    def _status(self, byte: int, now: float) -> None:
+        """A byte that differs from the last counts only when it comes again."""
+        value, doubtful = byte & self._steady_mask, self._doubtful
+        polled = self.asking.shares_answers and bool(self._realtime)
+        if value == self._steady:
+            self._doubtful = None
+            self._credit(byte, now)
+        elif value == doubtful:
+            self._steady, self._doubtful = value, None
+            self._credit(byte, now)
+            self._credit(byte, now)
+        elif polled or self.owed_answers:
+            self._doubtful = value
+            self.sensors.in_doubt |= polled
+        else:
+            self._unasked.append(byte)
+
+    def _credit(self, byte: int, now: float) -> None:
+        if self.asking.shares_answers and self._realtime:
+            self.since_nudge += self._realtime[0] is not None
+            self._polled(byte, now)
+            return
+        self.heard_at = self.marked_at = now
+        entry = next((entry for entry in self.ordered if entry.kind in (MARK, NUDGE, JOB)), None)
+        if entry is None:
+            return  # owed to an earlier job or burst
+        while self.ordered[0] is not entry:
+            self.ordered.popleft()  # requests that the printer lacks
+        reading = self.asking.mark_layout.decode(byte) or frozenset()
+        entry.heard += 1
+        entry.healthy += not reading & FAULTS
+        self.mark_answers += 1
+        self.since_nudge += entry.kind == MARK or (entry.kind == NUDGE and all(e.kind != MARK for e in self.ordered))
+        if entry.kind == JOB:
+            self._unasked.append(byte)
+        elif entry.heard == BURST - 1:
+            self.sensors.marked(reading, self.asking.mark_layout)
+        elif entry.heard == BURST:
+            # A printer that keeps its data reaches no mark during a fault. One that does has thrown the data away.
+            self.lost |= entry.covers_job and entry.healthy < BURST - 1
+        if entry.heard == entry.wanted:
+            self.ordered.popleft()
+
+    def _polled(self, byte: int, now: float) -> None:
+        self.heard_at = now
+        layout = self._realtime.popleft()
+        if layout is None:
+            self._unasked.append(byte)
+            return
+        self.poll_answers += 1
+        self._round.append(layout.decode(byte) or frozenset())
+        if len(self._round) == len(self.polls):
+            self.sensors.polled(frozenset[str]().union(*self._round), noisy=bool(self.noise))
+            self._round.clear()
