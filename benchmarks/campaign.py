@@ -35,6 +35,7 @@ ENDINGS = {Outcome.CONFIRMED: CONFIRMED, Outcome.HELD: HELD, Outcome.CANCELLED: 
 
 def tillroll_sender(world: World, trial: Trial) -> Delivery:
     session = session_for(trial.settings, trial.stream, query=trial.query)
+    session.known = trial.known
     outcome = world.deliver(session, limit_seconds=300 + 5 * trial.seconds)
     return Delivery(ENDINGS.get(outcome, UNCONFIRMED), session.reprints, printed_so_far(world.device))
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from devtools.printing import paper_of_pages, stream_of_pages
 from tillroll.emulator.behaviour import Behaviour
 from tillroll.job.settings import Settings, resolve
+from tillroll.link.terms import Known
 from tillroll.models import Model, find
 
 MODELS = (
@@ -24,6 +25,7 @@ SPANS = {
     "silence": ("silent on", "silent off"),
 }
 BUFFER_BYTES = 4096
+START_UP_SECONDS = 2.0  # however short the power cut was
 SHORTEST_SECONDS, ROLL_CHANGE_SECONDS = 0.2, 2.0
 
 
@@ -52,6 +54,12 @@ class Trial:
     @property
     def confirms(self) -> bool:
         return self.two_way and not self.behaviour.silent and self.behaviour.clone == "off"
+
+    @property
+    def known(self) -> Known:
+        """Half the jobs are their queue's first. A printer that is busy with another receipt has printed before."""
+        is_first = self.seed % 2 and "busy" not in self.faults
+        return Known() if is_first else Known(self.two_way and not self.behaviour.silent, self.confirms)
 
     @property
     def rows(self) -> int:
@@ -121,6 +129,7 @@ def _plan(trial: Trial, rng: random.Random, kind: str, longest_seconds: float) -
     lasting = SHORTEST_SECONDS * (longest_seconds / SHORTEST_SECONDS) ** rng.random()  # as many short as long
     if kind in SPANS:
         begin, end = SPANS[kind]
+        lasting += START_UP_SECONDS * (kind == "power")
         trial.events += [(at, (begin, "power") if kind == "power" else (begin,)), (at + lasting, (end,))]
         if kind in ("unplug", "power") and trial.link == "serial":
             trial.has_gap |= lasting < BUFFER_BYTES * 10 / trial.behaviour.baud

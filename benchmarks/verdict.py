@@ -5,6 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from benchmarks.trials import Trial
+from tillroll.dialects.status import COVER_OPEN
 from tillroll.emulator.device import Device
 
 CONFIRMED, UNCONFIRMED, HELD, ENDLESS = "confirmed", "unconfirmed", "held", "endless"
@@ -22,7 +23,7 @@ COUNTS = (
     "reprints",  # pages sent again
     "whole_duplicates",
     "needless_duplicates",  # though neither link, answers nor power failed, and the roll's end did not split the page
-    "needless_after_discard",  # those of them in which the printer threw data away
+    "cover_taken_for_roll",  # a duplicate on a model that reports an open cover as the roll's end
     "needlessly_held",  # with no brown-out
     "left_split",  # no copy in one piece, though OnFault=Reprint and the printer could say why it stopped
     "garbled_in_gap",  # stray characters after `Trial.has_gap`; not counted in `garbled`
@@ -79,7 +80,9 @@ def judge(trial: Trial, device: Device, delivery: Delivery) -> Counter[str]:
     broke, sound = bool(trial.faults & BREAKS), not trial.faults & (BREAKS | BAD_ANSWERS)
     characters = bool(device.paper.lines)
     dots = bool(_inked_rows(paper, stride).difference(*(_inked_rows(page, stride) for page in pages)))
-    needless = sound and any(_repeats_unsplit(paper, page, ends) for page in pages)
+    repeats = sound and any(_repeats_unsplit(paper, page, ends) for page in pages)
+    senses_cover = any(COVER_OPEN in layout.bits for layout in device.model.poll_layouts)
+    said_paper_out = "cover" in trial.faults and not senses_cover
     split = any(all(any(at < end < at + len(page) for end in ends) for at in copies(paper, page)) for page in pages)
     should_mend = trial.on_fault == "Reprint" and trial.confirms and bool(device.model.language.poll)
     found = {
@@ -92,8 +95,8 @@ def judge(trial: Trial, device: Device, delivery: Delivery) -> Counter[str]:
         "double_pulses": len(device.paper.pulses) > 1,
         "reprints": delivery.reprints,
         "whole_duplicates": any(paper.count(page) > 1 for page in pages),
-        "needless_duplicates": needless,
-        "needless_after_discard": needless and device.discards > 0,
+        "needless_duplicates": repeats and not said_paper_out,
+        "cover_taken_for_roll": repeats and said_paper_out,
         "needlessly_held": delivery.ending == HELD and "brownout" not in trial.faults,
         "left_split": finished and whole and split and should_mend,
         "garbled_in_gap": characters and trial.has_gap,

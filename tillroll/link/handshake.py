@@ -50,7 +50,9 @@ class Handshake:
         ledger, known, again = self._ledger, self._known, bool(self._bursts)
         self._bursts += 1
         self._ask_at += min(LONGEST_INTERVAL_SECONDS, ASK_AGAIN_SECONDS * 3 ** (self._bursts - 1))
-        harmless = self._line.flow_control or not known.marks or self.waited_seconds > BUSY_SECONDS
+        harmless = (
+            self._line.flow_control or (not known.marks and self._bursts == 2) or self.waited_seconds > BUSY_SECONDS
+        )
         size = max(unfinished_bytes, FILLER_BYTES if again and harmless else 0)
         out = self._model.driver.filler(size) if size else b""
         if not again:

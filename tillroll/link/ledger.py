@@ -20,7 +20,7 @@ class Entry:
 
     def __init__(self, kind: str, wanted: int = 1, *, number: int | None = None, read: Reader | None = None) -> None:
         self.kind, self.wanted, self.number, self.read = kind, wanted, number, read
-        self.size = self.dots = self.heard = self.healthy = 0
+        self.size = self.dots = self.heard = 0
         self.covers_job = self.is_ours = False
         self.reply = b""
 
@@ -45,6 +45,7 @@ class Ledger:
         self._form_mask = 0xF0 & ~sum(layout.bits.values())
         self._steady: int | None = None  # the last status byte
         self._doubtful: int | None = None  # another, until it comes again
+        self._run = 0  # of that byte
         self._after_noise = self._has_reported = False
 
     # Requests
@@ -181,10 +182,10 @@ class Ledger:
         value, doubtful = byte & self._steady_mask, self._doubtful
         polled = self.asking.shares_answers and bool(self._realtime)
         if value == self._steady:
-            self._doubtful = None
+            self._doubtful, self._run = None, self._run + 1
             self._credit(byte, now)
         elif value == doubtful:
-            self._steady, self._doubtful = value, None
+            self._steady, self._doubtful, self._run = value, None, 2
             self._credit(byte, now)
             self._credit(byte, now)
         elif polled or self.owed_answers:
@@ -206,16 +207,16 @@ class Ledger:
             self.ordered.popleft()  # requests that the printer lacks
         reading = self.asking.mark_layout.decode(byte) or frozenset()
         entry.heard += 1
-        entry.healthy += not reading & FAULTS
         self.mark_answers += 1
         self.since_nudge += entry.kind == MARK or (entry.kind == NUDGE and all(e.kind != MARK for e in self.ordered))
+        # A printer that keeps its data reaches no mark during a fault. One that does has thrown the data away.
+        # A shorter run may be the answers to a poll and to the fresh one after it.
+        if reading & FAULTS and entry.covers_job and entry.heard <= BURST and self._run >= BURST:
+            self.lost = True
         if entry.kind == JOB:
             self._unasked.append(byte)
         elif entry.heard == BURST - 1:
             self.sensors.marked(reading, self.asking.mark_layout)
-        elif entry.heard == BURST:
-            # A printer that keeps its data reaches no mark during a fault. One that does has thrown the data away.
-            self.lost |= entry.covers_job and entry.healthy < BURST - 1
         if entry.heard == entry.wanted:
             self.ordered.popleft()
 

@@ -30,6 +30,8 @@ class Poller:
                 return b""
             if waking:
                 self._shorten()
+            elif ledger.asking.shares_answers and ledger.open_polls and since < SILENT_SECONDS:
+                return b""  # each open poll takes one of a mark's answers, and with it the mark's evidence
         if not ledger.asking.shares_answers:
             if ledger.job_has_polled and waited_seconds < JOB_POLL_SECONDS:
                 return b""

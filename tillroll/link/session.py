@@ -22,9 +22,8 @@ from tillroll.models.status import BATTERY
 __all__ = ["Line", "Outcome", "Policy", "Session"]
 
 WAKE_SECONDS = 1.7  # for the first answer of an unknown printer. A sleeping one needs about a second.
-# For a mark, from a printer that answers polls: an unknown one; one whose URI requires a status; one known to confirm.
-FIRST_MARK_SECONDS, REQUIRED_MARK_SECONDS, KNOWN_MARK_SECONDS = 3.0, 6.0, 300.0
-BLIND_SECONDS = 0.8  # beyond its allowance. With no poll, a pause is the only sign that someone has changed the roll.
+# For a mark, from a printer that answers polls. One that may be a clone gets little, unless its URI requires a status.
+FIRST_MARK_SECONDS, REQUIRED_MARK_SECONDS, DOCUMENTED_MARK_SECONDS, KNOWN_MARK_SECONDS = 3.0, 6.0, 25.0, 300.0
 UNSURE_SECONDS = 10.0  # beyond its allowance, for a mark after a job that may have swallowed or muted it
 FORGET_SECONDS = 60.0  # of silence, after which a cancel suggests that another printer stands there now
 CAUTIOUS_MM_S = 30
@@ -335,6 +334,8 @@ class Session:
     def _mark_seconds(self) -> float:
         if self.known.marks:
             return KNOWN_MARK_SECONDS
+        if self._model and self._model.maker != "Generic" and not self._model.is_unsure("status"):
+            return DOCUMENTED_MARK_SECONDS
         return REQUIRED_MARK_SECONDS if self.policy.status == "required" else FIRST_MARK_SECONDS
 
     def _printing(self, now: float) -> bytes:
@@ -461,20 +462,18 @@ class Session:
         if self.script.is_unsure and window.closed and (lost or (late_seconds > UNSURE_SECONDS and not self.faults)):
             self._fire(Event.NO_ANSWERS)  # the job itself is the likeliest cause
             return True
-        may_guess = ledger.asking.is_blind and self._parts.failures < MOST_TRIES - 1  # or it is just that slow
-        unexplained = may_guess and late_seconds > BLIND_SECONDS
-        if not lost and not self._is_split(suspected=unexplained):
+        if not lost and not self._is_split:
             return False
-        self._spoil(between_commands=bool(self._sensors.faults or unexplained) and self._parts.at_a_boundary)
+        self._spoil(between_commands=bool(self._sensors.faults) and self._parts.at_a_boundary)
         self._learn(owed_answers=min(MOST_DOUBT, ledger.owed_answers) if not lost else 0)
         self._window = None
         ledger.clear()
         self._fire(Event.LOST)
         return True
 
-    def _is_split(self, *, suspected: bool = False) -> bool:
-        ran_out = suspected or PAPER_OUT in self._sensors.faults
-        return ran_out and self.policy.on_fault != "Continue" and self._parts.has_ink
+    @property
+    def _is_split(self) -> bool:
+        return PAPER_OUT in self._sensors.faults and self.policy.on_fault != "Continue" and self._parts.has_ink
 
     def _overhears_fault(self, now: float) -> bool:
         """What a printer that confirms nothing says during the job."""
@@ -486,7 +485,7 @@ class Session:
         self._parts.retire(self._pacer.printed_steps, last_is_whole=self._parts.part_is_sent)
         if not sensors.faults or not self._parts.at_a_boundary or self._parts.only_asks or not self._parts:
             return False
-        if self._is_split():
+        if self._is_split:
             self._spoil(between_commands=True)
         self._fire(Event.FAULT if self._parts else Event.LOST)
         return True

@@ -122,7 +122,8 @@ class Window:
             ledger.lost = True
             return b""
         # If bytes went missing, a command has swallowed the marks and waits for more.
-        room = NUDGE_FILLER_BYTES if self._line.flow_control else self._room_bytes - self._unanswered_bytes
+        # More than the buffer has room for would overflow it, or block the line to our polls.
+        room = self._room_bytes - self._unanswered_bytes
         self._nudge = Entry(NUMBER if self._numbered else NUDGE)
         self._nudge.size = max(0, min(NUDGE_FILLER_BYTES, room))
         self._nudges, self._nudges_in_a_row, self._nudged_at = self._nudges + 1, self._nudges_in_a_row + 1, now
