@@ -183,3 +183,9 @@ def test_status_and_failover_go_on_while_a_write_is_blocked(link, at):
         True,
         {"offline"},
     )
+
+
+def test_polls_that_wait_on_a_slow_line_do_not_hold_up_the_reckoning():
+    job = Job("escpos-80", baud=1200, clone="ignores")
+    job.known = Known(True, False)
+    assert (job.run(b"\x1dVB\0", raw=True), job.world.finished_at < 3) == (Outcome.UNCONFIRMED, True)

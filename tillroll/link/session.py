@@ -198,11 +198,11 @@ class Session:
         stuck = bool(self.faults) or not self.linked
         self._stuck_seconds = self._stuck_seconds + seconds if stuck else 0.0
         self._late_seconds += seconds if stuck or not self.sending else 0.0
+        self._job_is_leaving &= bool(self._backlog.size)
         if not stuck:
-            self._pacer.run(seconds, self._backlog.size)
+            self._pacer.run(seconds, self._backlog.size * self._job_is_leaving)
             if self._handshake and not self._backlog.size:
                 self._handshake.waited_seconds += seconds
-        self._job_is_leaving &= bool(self._backlog.size)
         if self._job_is_leaving and not self._backlog.still_seconds:
             self._progress_at = now
 
