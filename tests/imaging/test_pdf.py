@@ -19,8 +19,8 @@ from tests.support import (
     words,
 )
 from tillroll.errors import DocumentError, MissingToolError
-from tillroll.imaging import pdf as pdf_module
 from tillroll.imaging import tools
+from tillroll.imaging.readers import pdf as pdf_module
 
 TILL, A4 = "woosim-dt380", (210, 297)
 CORNER = together(bar(10, 10, 40, 5), bar(10, 10, 5, 20))  # shows which way up it is

@@ -7,7 +7,7 @@ from PIL import Image
 from tests.support import black, convert, dots, ink, printed, raster, raster_header
 from tillroll.emulator import render
 from tillroll.errors import DocumentError
-from tillroll.imaging.raster import Raster
+from tillroll.imaging.readers.raster import Raster
 from tillroll.job.documents import raster_bodies
 from tillroll.job.settings import resolve
 from tillroll.job.writer import Writer

@@ -9,8 +9,8 @@ from tillroll.api.printer import Printer
 from tillroll.dialects import woosim
 from tillroll.dialects.mobile import PAGE_ROWS
 from tillroll.errors import DocumentError, LinkError, OptionError
-from tillroll.imaging import picture
 from tillroll.imaging.masks import negative
+from tillroll.imaging.readers import picture
 from tillroll.job.settings import Settings
 from tillroll.models import Model
 from tillroll.scratch import scratch_file

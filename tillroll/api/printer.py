@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from tillroll.cups.devices import open_link, policy_for
 from tillroll.dialects.status import DRAWER_OPEN
 from tillroll.errors import LinkError, OptionError
-from tillroll.imaging.fit import Warn
+from tillroll.imaging.page import Warn
 from tillroll.job.settings import check_names, ignore, resolve
 from tillroll.link.courier import Courier
 from tillroll.link.dialler import Dialler

@@ -15,9 +15,8 @@ from tillroll.cups.queues import Queue
 from tillroll.dialects.font import Font
 from tillroll.emulator import render
 from tillroll.errors import OptionError
-from tillroll.imaging import picture
-from tillroll.imaging.fit import Warn
-from tillroll.imaging.page import Page
+from tillroll.imaging.page import Page, Warn
+from tillroll.imaging.readers import picture
 from tillroll.job.body import Body, encode_page
 from tillroll.job.settings import Settings, check_names, ignore, no_buzzer, resolve
 from tillroll.job.writer import Writer

@@ -13,7 +13,7 @@ from typing import BinaryIO
 from tillroll.cups.invocation import FILTER_BEGAN, FILTER_FINISHED, SIDE_FD, Invocation
 from tillroll.cups.log import say, warn
 from tillroll.errors import TillrollError
-from tillroll.imaging.raster import Raster
+from tillroll.imaging.readers.raster import Raster
 from tillroll.job import documents
 from tillroll.job.settings import resolve
 from tillroll.job.standard import Standard

@@ -8,7 +8,7 @@ from tillroll.emulator.device import Device
 from tillroll.emulator.folder import save_in_folder
 from tillroll.emulator.paper import Paper
 from tillroll.errors import DocumentError, LinkError
-from tillroll.imaging.fit import Warn
+from tillroll.imaging.page import Warn
 from tillroll.link.transport import Transport
 from tillroll.models import Model
 

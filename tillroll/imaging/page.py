@@ -1,6 +1,6 @@
 """A page of dots, how to lay one out, and the limits on input."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from tillroll.errors import DocumentError
@@ -11,6 +11,8 @@ MAX_PAGE_MM = 20_000
 MAX_PIXELS = 100_000_000
 MAX_PAGES = 10_000
 WHITE_FROM = 232  # lighter greys are paper
+
+Warn = Callable[[str], None]
 
 
 class Page(NamedTuple):

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from tillroll.errors import DocumentError
 from tillroll.imaging.page import Page
-from tillroll.imaging.raster import MAGICS, Raster
+from tillroll.imaging.readers.raster import MAGICS, Raster
 from tillroll.job.body import Body, encode_page
 from tillroll.job.settings import Settings
 from tillroll.job.standard import DEFAULT_LENGTH_MM
@@ -41,13 +41,13 @@ def raster_bodies(raster: Raster, settings: Settings) -> Iterator[Body]:
 
 
 def pdf_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
-    from tillroll.imaging.poppler import Pdf
+    from tillroll.imaging.readers.poppler import Pdf
 
     standard, file = settings.standard, _not_empty(seekable(file))
     if standard.imposition or _is_postscript(os.pread(file.fileno(), 1024, 0)):
         file = _converted(file, settings)
     with Pdf(file, settings.model.exact_dpi, render_all=not standard.selects_pages) as document:
-        from tillroll.imaging import pdf  # loads Pillow while poppler renders
+        from tillroll.imaging.readers import pdf  # loads Pillow while poppler renders
 
         sizes = document.sizes()
         wanted = {number: size for number, size in enumerate(sizes, 1) if standard.wants(number)}
@@ -62,8 +62,8 @@ def _is_postscript(start: bytes) -> bool:
 
 
 def _converted(file: BinaryIO, settings: Settings) -> BinaryIO:
-    from tillroll.imaging import converters
-    from tillroll.imaging.poppler import Pdf
+    from tillroll.imaging.readers import converters
+    from tillroll.imaging.readers.poppler import Pdf
 
     width_mm, length_mm = settings.standard.size_mm
     stated = (width_mm, length_mm) != (settings.model.paper_mm, DEFAULT_LENGTH_MM)
@@ -79,7 +79,7 @@ def _converted(file: BinaryIO, settings: Settings) -> BinaryIO:
 
 
 def image_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
-    from tillroll.imaging import picture
+    from tillroll.imaging.readers import picture
 
     return selected(picture.pages(_not_empty(seekable(file)), settings.layout, settings.warn), settings)
 

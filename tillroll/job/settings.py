@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from tillroll.errors import OptionError
-from tillroll.imaging.fit import Warn
-from tillroll.imaging.page import Layout
+from tillroll.imaging.page import Layout, Warn
 from tillroll.job import standard
 from tillroll.job.options import INSTALLABLE, OPTIONS, PER_JOB
 from tillroll.job.standard import Standard, read_standard

@@ -4,7 +4,7 @@ import codecs
 import unicodedata
 
 from tillroll.errors import DocumentError, OptionError
-from tillroll.imaging.fit import Warn
+from tillroll.imaging.page import Warn
 
 MARKED = (
     *((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32")),

@@ -6,8 +6,8 @@ from PIL import Image
 
 from tillroll.dialects.bands import Band, to_columns
 from tillroll.dialects.font import Font
-from tillroll.imaging.fit import Warn
 from tillroll.imaging.masks import across, negative
+from tillroll.imaging.page import Warn
 from tillroll.text import glyphs
 
 NAMED_AT_MOST = 8

@@ -3,7 +3,7 @@
 import unicodedata
 
 from tillroll.dialects.font import Font
-from tillroll.imaging.fit import Warn
+from tillroll.imaging.page import Warn
 from tillroll.models import Model
 from tillroll.text.cells import columns, needs_shaping
 from tillroll.text.native import Speller, in_reading_order

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from PIL import Image, ImageChops
 
-from tillroll.imaging.fit import FOLD_DOTS, Warn, place
 from tillroll.imaging.halftone import halftone
-from tillroll.imaging.page import Layout, Page, check_length
+from tillroll.imaging.layout.fit import FOLD_DOTS, place
+from tillroll.imaging.page import Layout, Page, Warn, check_length
 from tillroll.imaging.sheet import Box, Sheet, enclose
 
 STRIP_ROWS = 1280

@@ -6,8 +6,7 @@ from itertools import islice
 from typing import BinaryIO, NamedTuple
 
 from tillroll.errors import DocumentError
-from tillroll.imaging.fit import Warn
-from tillroll.imaging.page import Layout, Page, check_length, check_page_count, dots_per_pixel
+from tillroll.imaging.page import Layout, Page, Warn, check_length, check_page_count, dots_per_pixel
 from tillroll.imaging.sheet import Sheet
 from tillroll.scratch import scratch_file
 
@@ -147,7 +146,7 @@ def _widen(chunk: bytes, header: Header, head_dots: int) -> bytes:
 
 
 def _fitted(chunks: Iterator[bytes], header: Header, layout: Layout, warn: Warn) -> Iterator[Page]:
-    from tillroll.imaging.resample import fit_sheet, streamed
+    from tillroll.imaging.layout.resample import fit_sheet, streamed
 
     with scratch_file() as file:
         sheet = Sheet(header.width, file)

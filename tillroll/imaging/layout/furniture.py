@@ -7,7 +7,7 @@ address and the page count each in its place. A document's own header or footer 
 import re
 from collections.abc import Callable
 
-from tillroll.imaging.poppler import Word
+from tillroll.imaging.readers.poppler import Word
 from tillroll.imaging.sheet import Box
 
 MARGIN_PT = 45

@@ -8,10 +8,10 @@ import math
 from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
-from tillroll.imaging import furniture, resample
-from tillroll.imaging.fit import FOLD_DOTS, Placement, Warn, place
-from tillroll.imaging.page import Layout, Page, check_length
-from tillroll.imaging.poppler import SLICE, Pdf
+from tillroll.imaging.layout import furniture, resample
+from tillroll.imaging.layout.fit import FOLD_DOTS, Placement, place
+from tillroll.imaging.page import Layout, Page, Warn, check_length
+from tillroll.imaging.readers.poppler import SLICE, Pdf
 from tillroll.imaging.sheet import Box, Sheet, enclose
 from tillroll.scratch import scratch_file
 

@@ -9,9 +9,8 @@ from typing import BinaryIO
 from PIL import Image, UnidentifiedImageError
 
 from tillroll.errors import DocumentError
-from tillroll.imaging.fit import Warn
-from tillroll.imaging.page import MAX_PIXELS, Layout, Page, check_page_count, dots_per_pixel
-from tillroll.imaging.resample import READ_BYTES, fit_sheet
+from tillroll.imaging.layout.resample import READ_BYTES, fit_sheet
+from tillroll.imaging.page import MAX_PIXELS, Layout, Page, Warn, check_page_count, dots_per_pixel
 from tillroll.imaging.sheet import Sheet
 from tillroll.scratch import scratch_file
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from PIL import Image, ImageChops
 
+from tillroll.imaging.halftone.regions import Region, extremes, find_regions
 from tillroll.imaging.page import WHITE_FROM
-from tillroll.imaging.regions import Region, extremes, find_regions
 
 # A heated dot spreads past its cell, so mid-greys get fewer dots than their level asks for.
 DOT_GAIN_GAMMA = 0.7

@@ -1,16 +1,14 @@
 """Chooses the scale and the left edge. Lengths are dots at true size."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from tillroll.imaging.page import Layout
+from tillroll.imaging.page import Layout, Warn
 
 # Smoothing spreads ink that is exactly as wide as the head over one more dot on each side. Those
 # dots are folded into the edge, because scaling by 0.997 would blur every barcode.
 FOLD_DOTS = 2
 ROLL_SLACK_DOTS = 24  # "80 mm" pages run from 79 to 82.5 mm
-
-Warn = Callable[[str], None]
 
 
 class Placement(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import BinaryIO
 
 from tillroll.errors import DocumentError
-from tillroll.imaging.poppler import INPUT, READ_BYTES
+from tillroll.imaging.readers.poppler import INPUT, READ_BYTES
 from tillroll.imaging.tools import Tool
 from tillroll.scratch import scratch_file
 
