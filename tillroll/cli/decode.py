@@ -2,6 +2,7 @@
 
 import json
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 
 from tillroll.cli.arguments import (
     add_bare,
@@ -19,12 +20,14 @@ from tillroll.emulator.listing import listing
 from tillroll.errors import StreamError
 
 
-def save_paper(arguments: Namespace, paper: Paper, stream_bytes: int) -> None:
+def save_paper(arguments: Namespace, paper: Paper, stream_bytes: int, notes: Sequence[str] = ()) -> None:
+    """`notes` say what was done to the pages."""
     (paper.image() if arguments.bare else paper.picture()).save(arguments.output, "PNG", dpi=paper.dpi)
     counts = {"cuts": len(paper.cuts), "marks": len(paper.marks), "drawer_pulses": len(paper.pulses)}
     length_mm = paper.length_dots / paper.dots_per_mm
     events = "".join(f", {name.replace('_', ' ')}: {count}" for name, count in counts.items() if count)
-    facts = {"output": arguments.output, "length_mm": length_mm, "bytes": stream_bytes, **counts}
+    facts = {"output": arguments.output, "length_mm": length_mm, "bytes": stream_bytes, **counts, "layout": list(notes)}
+    events += "".join(f"\n  {note}" for note in notes)
     report(arguments, facts, f"{arguments.output}: {length_mm:.0f} mm of paper from {stream_bytes} bytes{events}")
 
 

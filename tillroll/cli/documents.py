@@ -54,6 +54,7 @@ def run_preview(arguments: Namespace) -> None:
     from tillroll.cli.decode import save_paper
     from tillroll.emulator import render
 
-    settings = settings_from(arguments)
+    notes: list[str] = []
+    settings = settings_from(arguments)._replace(tell=notes.append)
     stream = b"".join(stream_of(arguments.file, settings))
-    save_paper(arguments, render(settings.model, stream), len(stream))
+    save_paper(arguments, render(settings.model, stream), len(stream), list(dict.fromkeys(notes)))

@@ -33,6 +33,13 @@ class Layout(NamedTuple):
     quarter_turns: int = 0  # anticlockwise
     drop_header_footer: bool = True
     dpi: float = USUAL_DPI  # the head's
+    invert: bool = False
+    tell: Warn = lambda note: None  # hears what was done to a page
+
+    @property
+    def mm(self) -> float:
+        """A millimetre, in dots."""
+        return self.dpi / 25.4
 
 
 def check_length(length_dots: float, dpi: float) -> None:

@@ -5,6 +5,8 @@ from typing import BinaryIO, NamedTuple
 from tillroll.imaging.page import WHITE_FROM
 
 _IS_INK = bytes(level < WHITE_FROM for level in range(256))
+DARK_THEME_LEVEL = 56  # a dark screen's background is at most this light, and becomes paper
+INVERTED = bytes(min(255, (255 - level) * 255 // (255 - DARK_THEME_LEVEL)) for level in range(256))
 
 
 def is_white(rows: bytes) -> bool:
@@ -17,6 +19,36 @@ class Box(NamedTuple):
     right: int
     bottom: int
 
+    @property
+    def width(self) -> int:
+        return self.right - self.left
+
+    @property
+    def height(self) -> int:
+        return self.bottom - self.top
+
+    def moved(self, x: int, y: int) -> "Box":
+        return Box(self.left + x, self.top + y, self.right + x, self.bottom + y)
+
+    def grown(self, dots: int) -> "Box":
+        return Box(self.left - dots, self.top - dots, self.right + dots, self.bottom + dots)
+
+    def scaled(self, scale: float) -> "Box":
+        """The smallest box of whole dots around it."""
+        return Box(
+            int(self.left * scale // 1),
+            int(self.top * scale // 1),
+            -int(-self.right * scale // 1),
+            -int(-self.bottom * scale // 1),
+        )
+
+    def cut_to(self, other: "Box") -> "Box":
+        return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
+
+    def meets(self, other: "Box") -> bool:
+        common = self.cut_to(other)
+        return common.width > 0 and common.height > 0
+
 
 def enclose(boxes: list[Box]) -> Box | None:
     if not boxes:
@@ -28,15 +60,15 @@ def enclose(boxes: list[Box]) -> Box | None:
 class Sheet:
     """Rows of one byte a pixel, where 0 is black. Sheets may share a file if each is written whole in its turn."""
 
-    def __init__(self, width: int, file: BinaryIO | None) -> None:
-        self.width = width
+    def __init__(self, width: int, file: BinaryIO | None, *, invert: bool = False) -> None:
+        self.width, self._invert = width, invert
         self.height = 0
         self.runs: list[Box] = []  # one for each unbroken run of inked rows
         self.file = file  # None to measure only
         self._start = file.seek(0, 2) if file else 0
 
     def add(self, rows: bytes) -> None:
-        width, runs = self.width, self.runs
+        width, runs, rows = self.width, self.runs, rows.translate(INVERTED) if self._invert else rows
         ink = b"" if is_white(rows) else rows.translate(_IS_INK)
         at = ink.find(1)
         while at >= 0:

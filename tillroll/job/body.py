@@ -11,6 +11,7 @@ Body = Iterable[bytes | float]
 """A page's commands in whole pieces, and then the dots of white that belong below its last ink."""
 
 TURN_ROWS = 1024
+DARK_MM, DARK_SHARE, DARK_SAMPLE = 60, 0.75, 7  # a page so long and so black, by every seventh byte, gets a warning
 # After a full page the next goes on like the next line of text. A short page is a thing of its own, such as a label.
 FULL_PAGE_DOTS, JOIN_DOTS, APART_DOTS = 640, 16, 48
 
@@ -25,21 +26,27 @@ def encode_page(page: Page, settings: Settings) -> Body:
     trim, upright = settings.chosen["Trim"], settings.chosen["Rotate"] == "0"
     # Upside down, the page's bottom comes first.
     keep_top = settings.on_labels or trim == "None" or (trim == "Bottom" and upright)
-    inked_to = 0
+    inked_to = black_dots = inked_rows = 0
 
     def rows() -> Iterator[bytes | int]:
-        nonlocal inked_to
+        nonlocal inked_to, black_dots, inked_rows
         white, y = bytes(stride), 0
         for strip in strips:
+            black_dots += int.from_bytes(strip[::DARK_SAMPLE]).bit_count() * DARK_SAMPLE
             for start in range(0, len(strip), stride):
                 y += 1
                 if not strip.startswith(white, start):
                     if y - 1 > inked_to and (inked_to or keep_top):
                         yield y - 1 - inked_to
-                    inked_to = y
+                    inked_to, inked_rows = y, inked_rows + 1
                     yield strip[start : start + stride]
 
     yield from settings.model.driver.picture(rows())
+    if inked_rows > settings.model.to_dots(DARK_MM) and black_dots > DARK_SHARE * inked_rows * settings.model.dots:
+        remedy = "Invert=False" if settings.chosen["Invert"] == "True" else "Invert=True"
+        settings.warn(
+            f"the page is mostly black, which prints slowly and wears the head; {remedy} swaps black and white"
+        )
     yield white_below(page.length_dots, inked_to, settings)
 
 

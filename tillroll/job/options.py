@@ -219,9 +219,17 @@ PER_JOB = (
     Option(
         "Fit",
         "Fit",
-        "Auto keeps true size and shrinks only ink that is wider than the head. Width makes the ink fill the head. "
-        "Page makes the whole page fill it. None never scales, and warns if it must clip.",
-        {"Auto": "Automatic", "Width": "Content to width", "Page": "Whole page", "None": "True size"},
+        "Auto keeps true size where it can, by closing up white and turning labels. Label prints only labels. "
+        "Shrink only shrinks ink that is too wide. Width makes the ink fill the head, and Page the whole page. "
+        "None never scales, and warns if it must clip.",
+        {
+            "Auto": "Automatic",
+            "Label": "Labels only",
+            "Shrink": "Shrink only",
+            "Width": "Content to width",
+            "Page": "Whole page",
+            "None": "True size",
+        },
     ),
     Option(
         "Trim",
@@ -240,6 +248,12 @@ PER_JOB = (
         "Halftone",
         "Auto keeps text and barcodes crisp and diffuses photos. The others treat the whole page alike.",
         {"Auto": "Automatic", **_same("Threshold", "Diffusion", "Ordered")},
+    ),
+    Option(
+        "Invert",
+        "Invert",
+        "Swaps black and white in pictures and PDFs, as for a screenshot in dark mode.",
+        {"False": "No", "True": "Yes"},
     ),
     Option(
         "Darkness",

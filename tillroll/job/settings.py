@@ -20,6 +20,7 @@ class Settings(NamedTuple):
     chosen: Mapping[str, str]  # a keyword for each option in PER_JOB
     standard: Standard
     warn: Warn
+    tell: Warn = ignore  # hears what was done to each page
 
     @property
     def on_labels(self) -> bool:
@@ -54,6 +55,8 @@ class Settings(NamedTuple):
             quarter_turns=self.standard.quarter_turns,
             drop_header_footer=self.chosen["HeaderFooter"] == "Drop",
             dpi=self.model.exact_dpi,
+            invert=self.chosen["Invert"] == "True",
+            tell=self.tell,
         )
 
 

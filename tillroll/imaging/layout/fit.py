@@ -1,14 +1,66 @@
 """Chooses the scale and the left edge. Lengths are dots at true size."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from tillroll.imaging.page import Layout, Warn
+from tillroll.imaging.sheet import Box
 
 # Smoothing spreads ink that is exactly as wide as the head over one more dot on each side. Those
 # dots are folded into the edge, because scaling by 0.997 would blur every barcode.
 FOLD_DOTS = 2
 ROLL_SLACK_DOTS = 24  # "80 mm" pages run from 79 to 82.5 mm
+OFFICE_MM = 140  # A5 and wider
+LONG_GAP_MM = 25  # on such a page, which closes up
+LAYOUT_PIXELS = 14_000_000  # a larger page only shrinks, so that length costs no memory
+SPECK_DOTS = 8
+SMALLEST_PT = 5
+LINE_SHARE = 0.85  # of its point size, which a line of text's ink is tall on average
+
+
+def is_for_roll(width: float, layout: Layout) -> bool:
+    return width <= layout.paper_dots + ROLL_SLACK_DOTS
+
+
+def is_office_size(width: float, layout: Layout) -> bool:
+    return width >= OFFICE_MM * layout.mm
+
+
+def is_untidy(runs: Sequence[Box], width: float, layout: Layout, scale: float = 1) -> bool:
+    """Whether an office page has a long gap or specks. `scale` takes the runs to dots."""
+    gaps = (lower.top - upper.bottom for upper, lower in pairwise(runs))
+    return is_office_size(width, layout) and (
+        max(gaps, default=0) * scale > LONG_GAP_MM * layout.mm
+        or any(max(run.width, run.height) * scale <= SPECK_DOTS for run in (*runs[:1], *runs[-1:]))
+    )
+
+
+def needs_layout(width: float, height: float, ink_width: float, layout: Layout, *, untidy: bool) -> bool:
+    """False for a page that `place` alone does well, and that should not pay for more."""
+    if layout.fit not in ("Auto", "Label") or layout.quarter_turns or width * height > LAYOUT_PIXELS:
+        return False
+    seeks_labels = not is_for_roll(width, layout) and (layout.on_labels or layout.fit == "Label")
+    return ink_width > layout.head_dots + FOLD_DOTS or seeks_labels or (untidy and not layout.on_labels)
+
+
+def text_pt(line_dots: float, layout: Layout) -> float:
+    return line_dots / LINE_SHARE * 72 / layout.dpi
+
+
+def warn_of_small_text(line_dots: Sequence[float], layout: Layout, warn: Warn) -> None:
+    """`line_dots` holds the height on the paper of each line that has been shrunk."""
+    if len(line_dots) > 1 and (size := text_pt(sorted(line_dots)[len(line_dots) // 2], layout)) < SMALLEST_PT:
+        width_mm = layout.head_dots / layout.mm
+        warn(f"the text has shrunk to about {size:.1f} pt; make the page {width_mm:.0f} mm wide, or use wider paper")
+
+
+def report_plain(runs: Sequence[Box], run_scale: float, scale: float, layout: Layout, warn: Warn) -> None:
+    """For a page that was only scaled. Each run that is far wider than tall is taken for a line of text."""
+    layout.tell("kept true size" if scale == 1 else f"{'shrank' if scale < 1 else 'enlarged'} to {scale:.0%}")
+    if scale < 1:
+        heights = (run.height * run_scale for run in runs if run.width > 3 * run.height)
+        warn_of_small_text([height * scale for height in heights if height >= layout.mm], layout, warn)
 
 
 class Placement(NamedTuple):
@@ -21,11 +73,11 @@ def place(width: float, height: float, ink: Sequence[float], layout: Layout, war
     """`ink` is the left, top, right and bottom of everything that the page shows."""
     head = layout.head_dots
     ink_width = max(1.0, ink[2] - ink[0])
-    for_roll = width <= layout.paper_dots + ROLL_SLACK_DOTS
+    for_roll = is_for_roll(width, layout)
     too_wide = ink_width > head + FOLD_DOTS
     if layout.fit == "Page":
         scale = min(head / width, layout.label_dots / height) if layout.label_dots else head / width
-    elif layout.fit == "Width" or (layout.fit == "Auto" and too_wide):
+    elif layout.fit == "Width" or (layout.fit != "None" and too_wide):
         scale = head / ink_width
     else:
         scale = 1.0

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from PIL import Image, ImageChops
 
 from tillroll.imaging.halftone import halftone
-from tillroll.imaging.layout.fit import FOLD_DOTS, place
+from tillroll.imaging.layout.fit import FOLD_DOTS, place, report_plain
 from tillroll.imaging.page import Layout, Page, Warn, check_length
 from tillroll.imaging.sheet import Box, Sheet, enclose
 
@@ -24,6 +24,7 @@ def fit_sheet(sheet: Sheet, x_scale: float, y_scale: float, layout: Layout, warn
     span = [edge * scale for edge, scale in zip(ink or (0, 0, 1, 1), (x_scale, y_scale) * 2, strict=True)]
     scale, left_dots, length_scale = place(sheet.width * x_scale, sheet.height * y_scale, span, layout, warn)
     check_length(sheet.height * y_scale * scale, layout.dpi)
+    report_plain(sheet.runs, y_scale, scale, layout, warn)
     rows = strips(sheet, ink, (x_scale * scale, y_scale * scale), left_dots, layout) if ink else ()
     return Page(rows, layout.label_dots or sheet.height * y_scale * length_scale)
 

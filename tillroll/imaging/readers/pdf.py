@@ -5,17 +5,23 @@ that prints. Otherwise the ink is rendered again at the right scale, which is sh
 """
 
 import math
+import re
 from collections.abc import Iterator
+from functools import partial
 from typing import BinaryIO, NamedTuple
 
+from PIL import Image
+
 from tillroll.imaging.layout import furniture, resample
-from tillroll.imaging.layout.fit import FOLD_DOTS, Placement, place
+from tillroll.imaging.layout.fit import FOLD_DOTS, Placement, is_untidy, needs_layout, place, report_plain
 from tillroll.imaging.page import Layout, Page, Warn, check_length
 from tillroll.imaging.readers.poppler import SLICE, Pdf
-from tillroll.imaging.sheet import Box, Sheet, enclose
+from tillroll.imaging.sheet import INVERTED, Box, Sheet, enclose
 from tillroll.scratch import scratch_file
 
 KEEP_BYTES = 256 << 20  # of first renderings on disk; later pages are rendered twice instead
+MOST_LINES, FIRST_PAGES = 40, 3  # that stand for the rest
+RIGHT_TO_LEFT = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"  # whose lines cannot be wrapped from the left
 
 
 class _Seen(NamedTuple):
@@ -24,6 +30,8 @@ class _Seen(NamedTuple):
     height: float
     ink: Box | None  # in dots at true size
     sheet: Sheet | None  # its rendering at true size, if that was kept
+    lines: list[Box]  # some of its runs of inked rows
+    is_untidy: bool
 
 
 def pages(pdf: Pdf, sizes: dict[int, tuple[float, float]], layout: Layout, warn: Warn) -> Iterator[Page]:
@@ -32,13 +40,38 @@ def pages(pdf: Pdf, sizes: dict[int, tuple[float, float]], layout: Layout, warn:
     with scratch_file() as file:
         seen = list(_survey(pdf, sizes, layout, file, warn))
         ink = enclose([page.ink for page in seen if page.ink]) or Box(0, 0, 1, 1)
-        placement = place(max(page.width for page in seen), max(page.height for page in seen), ink, layout, warn)
+        width, height = max(page.width for page in seen), max(page.height for page in seen)
+        untidy = any(page.is_untidy for page in seen)
+        is_wanted = width < SLICE.right and needs_layout(width, height, ink.width, layout, untidy=untidy)
+        if is_wanted and (laid_out := _laid_out(pdf, seen, layout, warn)):
+            yield from laid_out
+            return
+        placement = place(width, height, ink, layout, warn)
+        report_plain([line for page in seen for line in page.lines], 1, placement.scale, layout, warn)
         check_length(ink.bottom * placement.scale, layout.dpi)
         tenths = round(254 / layout.dpi, 9)  # of a millimetre, in a dot
         for page in seen:
             # Page sizes are rounded points. Without this, 40 mm labels would each be 320.01 dots.
             length_dots = round(page.height * tenths) / tenths
             yield Page(_strips(pdf, page, placement, layout), layout.label_dots or length_dots * placement.length_scale)
+
+
+def _laid_out(pdf: Pdf, seen: list[_Seen], layout: Layout, warn: Warn) -> Iterator[Page] | None:
+    from tillroll.imaging.layout.stage import Source, lay_out
+
+    def render(page: _Seen, scale: float, box: Box) -> Image.Image:
+        if scale == 1 and page.sheet and box.bottom <= page.sheet.height:
+            rows = page.sheet.read(box.top, box.bottom)
+            return Image.frombytes("L", (page.sheet.width, box.height), rows).crop(box.moved(0, -box.top))
+        rows = b"".join(pdf.area(page.number, scale, box)).translate(INVERTED if layout.invert else None)
+        return Image.frombytes("L", (box.width, box.height), rows)
+
+    def reads_left_to_right() -> bool:
+        text = "".join(word.text for page in seen[:FIRST_PAGES] for word in pdf.words(page.number))
+        return not re.search(RIGHT_TO_LEFT, text)
+
+    sources = (Source(partial(render, page), int(page.width), int(page.height), page.ink) for page in seen)
+    return lay_out(sources, layout, warn, reads_left_to_right)
 
 
 def _survey(
@@ -48,14 +81,20 @@ def _survey(
     reach = None if layout.drop_header_footer and scale == 1 else (0.0, 0.0)
     frames = pdf.whole_pages({number: size[1] for number, size in sizes.items()}, scale)
     for (number, (width, height)), (pixels, chunks) in zip(sizes.items(), frames, strict=True):
-        sheet = Sheet(pixels, file if layout.quarter_turns or (scale == 1 and file.tell() < KEEP_BYTES) else None)
+        sheet = Sheet(
+            pixels,
+            file if layout.quarter_turns or (scale == 1 and file.tell() < KEEP_BYTES) else None,
+            invert=layout.invert,
+        )
         for chunk in chunks:
             sheet.add(chunk)
         if reach is None:
             reach = furniture.margins(sheet.runs, height, layout.dpi, lambda: pdf.words(number))  # noqa: B023
             if any(reach):
                 warn("left out the browser's header and footer; HeaderFooter=Keep prints them")
-        ink = enclose(furniture.body(sheet.runs, height, reach))
+        runs = furniture.body(sheet.runs, height, reach)
+        ink, untidy = enclose(runs), is_untidy(runs, width, layout)
+        lines = [run.scaled(1 / scale) for run in runs[:MOST_LINES]]
         if layout.quarter_turns:
             sheet = resample.turn(sheet, layout.quarter_turns, ink)
             ink = enclose(sheet.runs)
@@ -63,7 +102,7 @@ def _survey(
         if ink and scale < 1:
             ink = Box(*(int(edge / scale) for edge in ink[:2]), *(math.ceil(edge / scale) for edge in ink[2:]))
         sheet.runs.clear()
-        yield _Seen(number, width, height, ink, sheet if sheet.file else None)
+        yield _Seen(number, width, height, ink, sheet if sheet.file else None, lines, untidy)
 
 
 def _strips(pdf: Pdf, page: _Seen, placement: Placement, layout: Layout) -> Iterator[bytes]:
@@ -84,7 +123,7 @@ def _strips(pdf: Pdf, page: _Seen, placement: Placement, layout: Layout) -> Iter
     if box.right <= box.left:
         return
     with scratch_file() as file:
-        sheet = Sheet(box.right - box.left, file)
+        sheet = Sheet(box.right - box.left, file, invert=layout.invert)
         for chunk in pdf.area(page.number, scale, box):
             sheet.add(chunk)
         yield from resample.white(box.top, layout)

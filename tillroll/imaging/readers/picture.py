@@ -9,6 +9,7 @@ from typing import BinaryIO
 from PIL import Image, UnidentifiedImageError
 
 from tillroll.errors import DocumentError
+from tillroll.imaging.layout.pictures import sheet_pages
 from tillroll.imaging.layout.resample import READ_BYTES, fit_sheet
 from tillroll.imaging.page import MAX_PIXELS, Layout, Page, Warn, check_page_count, dots_per_pixel
 from tillroll.imaging.sheet import Sheet
@@ -61,10 +62,16 @@ def frames(file: BinaryIO) -> Iterator[Image.Image]:
 def pages(file: BinaryIO, layout: Layout, warn: Warn) -> Iterator[Page]:
     for image in frames(file):
         with scratch_file() as scratch:
-            yield fit_image(image, scratch, layout, warn)
+            yield from sheet_pages(*_sheet_of(image, scratch, layout), layout, warn)
 
 
 def fit_image(image: Image.Image, scratch: BinaryIO, layout: Layout, warn: Warn) -> Page:
+    """As one picture, in which nothing moves."""
+    return fit_sheet(*_sheet_of(image, scratch, layout), layout, warn)
+
+
+def _sheet_of(image: Image.Image, scratch: BinaryIO, layout: Layout) -> tuple[Sheet, float, float]:
+    """With the dots for each pixel, across and down."""
     with _plain_errors():
         scale = [dots_per_pixel(dpi, layout) for dpi in _resolution(image) or (layout.dpi, layout.dpi)]
         # Pillow turns a TIFF itself.
@@ -72,11 +79,11 @@ def fit_image(image: Image.Image, scratch: BinaryIO, layout: Layout, warn: Warn)
         if orientation in UPRIGHT:
             image = image.transpose(UPRIGHT[orientation])
             scale = scale[::-1] if orientation > 4 else scale
-        sheet = Sheet(image.width, scratch)
+        sheet = Sheet(image.width, scratch, invert=layout.invert)
         step = max(1, READ_BYTES // image.width)
         for top in range(0, image.height, step):
             sheet.add(grey(image.crop((0, top, image.width, min(image.height, top + step)))).tobytes())
-    return fit_sheet(sheet, scale[0], scale[1], layout, warn)
+    return sheet, scale[0], scale[1]
 
 
 def _resolution(image: Image.Image) -> tuple[float, float] | None:

@@ -73,7 +73,7 @@ class Raster:
         while header:
             check_page_count(self._number)
             chunks = self._chunks(header)
-            if header.pixel_bits == 1 and _needs_no_fitting(header, layout):
+            if header.pixel_bits == 1 and not layout.invert and _needs_no_fitting(header, layout):
                 yield Page(
                     (_widen(chunk, header, layout.head_dots) for chunk in chunks), layout.label_dots or header.height
                 )
@@ -129,7 +129,7 @@ class Raster:
 
 def _needs_no_fitting(header: Header, layout: Layout) -> bool:
     at_head_dpi = dots_per_pixel(header.x_dpi, layout) == dots_per_pixel(header.y_dpi, layout) == 1
-    fits = header.width == layout.head_dots or (header.width < layout.head_dots and layout.fit in ("Auto", "None"))
+    fits = header.width == layout.head_dots or (header.width < layout.head_dots and layout.fit not in ("Width", "Page"))
     on_label = header.height <= (layout.label_dots or header.height) + 1
     return at_head_dpi and fits and on_label and not layout.quarter_turns
 
@@ -146,17 +146,20 @@ def _widen(chunk: bytes, header: Header, head_dots: int) -> bytes:
 
 
 def _fitted(chunks: Iterator[bytes], header: Header, layout: Layout, warn: Warn) -> Iterator[Page]:
-    from tillroll.imaging.layout.resample import fit_sheet, streamed
+    from tillroll.imaging.layout.pictures import sheet_pages
+    from tillroll.imaging.layout.resample import streamed
 
     with scratch_file() as file:
-        sheet = Sheet(header.width, file)
+        sheet = Sheet(header.width, file, invert=layout.invert)
         greys = (_grey(chunk, header) for chunk in chunks)
         if _needs_no_fitting(header, layout):
             yield Page(streamed(sheet, greys, header.height, layout), layout.label_dots or header.height)
             return
         for grey in greys:
             sheet.add(grey)
-        yield fit_sheet(sheet, dots_per_pixel(header.x_dpi, layout), dots_per_pixel(header.y_dpi, layout), layout, warn)
+        yield from sheet_pages(
+            sheet, dots_per_pixel(header.x_dpi, layout), dots_per_pixel(header.y_dpi, layout), layout, warn
+        )
 
 
 def _grey(chunk: bytes, header: Header) -> bytes:

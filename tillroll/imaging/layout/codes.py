@@ -1,0 +1,175 @@
+"""Finds the barcodes on a page, and reads each one's modules off it, so that it can be drawn again on whole dots.
+
+Nothing is encoded anew. A copy is used only if it scans as the same symbology with the same data.
+"""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from PIL import Image, ImageOps
+
+from tillroll.errors import MissingToolError
+from tillroll.imaging.layout.blobs import Grey, Mask, blobs, bounds, means, spans, widened, within
+from tillroll.imaging.layout.view import View
+from tillroll.imaging.sheet import Box
+
+LEAST_MM = 4.0  # of a code's shorter side; most lines of text are lower
+DENSE_SHARE = 0.2  # of ink, in a code's box
+MOST_CANDIDATES = 12
+FINE_SCALE, FINE_PIXELS = 3, 6_000_000
+MARGIN_MM = 3
+SQUARE = ("QRCode", "DataMatrix", "Aztec", "MicroQRCode", "RMQRCode")
+TWO_WIDTHS = ("Code39", "ITF", "Codabar")
+NARROW, WIDE = 2, 5  # their bars, in units
+SAME_ROW_SHARE = 0.88
+
+
+class Code(NamedTuple):
+    box: Box
+    modules: Image.Image  # a pixel for each, black on white. Bars are one pixel long.
+    unit_dots: float  # a module's narrower side on the page
+    least_dots: int  # the smallest that scans from thermal paper
+    good_dots: int
+
+    def size(self, dots: int, bar_dots: int) -> tuple[int, int]:
+        """With modules of `dots`, and bars of that length."""
+        width, height = (
+            bar_dots if count == 1 else count * max(dots, round(dots * length / count / self.unit_dots))
+            for count, length in zip(self.modules.size, (self.box.width, self.box.height), strict=True)
+        )
+        return width, height
+
+
+def _read(image: Image.Image) -> list[Any]:
+    try:
+        import zxingcpp
+    except ImportError:
+        raise MissingToolError("zxing-cpp", "python3-zxing-cpp") from None
+    with contextlib.suppress(ValueError, RuntimeError, IndexError):  # some readers raise on what only looks like theirs
+        return list(zxingcpp.read_barcodes(np.ascontiguousarray(image)))
+    return []
+
+
+def _kind(result: Any) -> str:
+    return str(result.format.name)
+
+
+def _candidates(grey: Grey, mm: float) -> list[Box]:
+    """Blocks of dense ink. Rules, which would join a code to all around it, are too thin to count."""
+    cell = round(mm)
+    ink = means(grey < 128, cell)
+    around = sum(np.pad(ink, 1)[y : y + ink.shape[0], x : x + ink.shape[1]] for y in range(3) for x in range(3)) / 9
+    dense = widened(np.asarray(around) >= DENSE_SHARE, 1)
+    boxes = [box for box in blobs(dense) if min(box.width - 2, box.height) * cell >= LEAST_MM * mm]
+    # A paragraph is as dense, but has a nearly white row between its lines.
+    shares = ((grey[within(box.scaled(cell))] < 128).mean(1) for box in boxes)
+    boxes = [
+        box
+        for box, share in zip(boxes, shares, strict=True)
+        if any(end - start >= LEAST_MM * mm for start, end in spans(share > share.max() / 4, 2))
+    ]
+    boxes.sort(key=lambda box: -float(ink[within(box)].sum()))
+    return [box.scaled(cell).grown(round(MARGIN_MM * mm)) for box in boxes[:MOST_CANDIDATES]]
+
+
+def find_codes(view: View, grey: Grey, mm: float) -> list[Code]:
+    codes: list[Code] = []
+    for candidate in _candidates(grey, mm):
+        fine = max(1, min(FINE_SCALE, int((FINE_PIXELS / (candidate.width * candidate.height)) ** 0.5)))
+        image = ImageOps.autocontrast(view.render(fine, candidate))
+        for result in _read(image):
+            for code in _copies(np.asarray(image) < 128, result, fine):
+                code = code._replace(box=code.box.moved(candidate.left, candidate.top).cut_to(view.extent))  # noqa: PLW2901
+                if not any(code.box.meets(other.box) for other in codes) and _scans_alike(code, result):
+                    codes.append(code)
+    return codes
+
+
+def _scans_alike(code: Code, result: Any) -> bool:
+    copy = ImageOps.expand(code.modules.resize(code.size(code.good_dots, 60), Image.Resampling.NEAREST), 48, 255)
+    return any((other.text, _kind(other)) == (result.text, _kind(result)) for other in _read(copy))
+
+
+def _copies(ink: Mask, result: Any, fine: int) -> Iterator[Code]:
+    """The code as its modules, or failing that as its dots at true size."""
+    corners = [getattr(result.position, name) for name in ("top_left", "top_right", "bottom_right", "bottom_left")]
+    xs, ys = [point.x for point in corners], [point.y for point in corners]
+    rough = Box(min(xs), min(ys), max(xs) + 1, max(ys) + 1).cut_to(Box(0, 0, ink.shape[1], ink.shape[0]))
+    kind, sideways = _kind(result), 45 < result.orientation % 180 < 135
+    is_linear = kind not in SQUARE and "PDF417" not in kind and "Maxi" not in kind
+    if is_linear and sideways:
+        ink, rough = ink.T, Box(rough.top, rough.left, rough.bottom, rough.right)
+    box = _bars_box(ink, rough, 2 * fine) if is_linear else _matrix_box(ink, rough, 2 * fine)
+    if box is None:
+        return
+    part = ink[within(box)]
+    grid = _bars(part, kind) if is_linear else _sampled(part, _count(part), _count(part.T))
+    unit = min(box.width / grid.shape[1], box.height / grid.shape[0]) / fine
+    plain = _sampled(part, max(2, round(box.width / fine)), max(2, round(box.height / fine)))
+    if is_linear and sideways:
+        grid, plain, box = grid.T, plain.T, Box(box.top, box.left, box.bottom, box.right)
+    least = 1 if is_linear and kind.startswith(TWO_WIDTHS) else 2
+    for modules, *sizes in ((grid, unit, least, 3 if kind in SQUARE else least), (plain, 1.0, 1, 1)):
+        picture = Image.fromarray(np.where(modules, 0, 255).astype(np.uint8))
+        yield Code(box.scaled(1 / fine), picture, sizes[0], int(sizes[1]), int(sizes[2]))
+
+
+def _bars_box(ink: Mask, rough: Box, reach: int) -> Box | None:
+    middle = (rough.top + rough.bottom) // 2
+    bars = [span for span in spans(ink[middle]) if span[1] > rough.left - reach and span[0] < rough.right + reach]
+    if not bars:
+        return None
+    left, right = bars[0][0], bars[-1][1]
+    alike = (ink[:, left:right] == ink[middle, left:right]).mean(1) > SAME_ROW_SHARE
+    top, bottom = next(span for span in spans(alike) if span[0] <= middle < span[1])
+    return Box(left, top, right, bottom)
+
+
+def _matrix_box(ink: Mask, rough: Box, reach: int) -> Box | None:
+    """A reader's corners may be a module out, so each side moves to where the ink ends."""
+    inner = bounds(ink[within(rough)])
+    if inner is None:
+        return None
+    box = inner.moved(rough.left, rough.top)
+    for _ in range(2):
+        across = [
+            span
+            for span in spans(ink[box.top : box.bottom].mean(0) > 0.1, reach)
+            if span[1] > box.left and span[0] < box.right
+        ]
+        down = [
+            span
+            for span in spans(ink[:, box.left : box.right].mean(1) > 0.1, reach)
+            if span[1] > box.top and span[0] < box.bottom
+        ]
+        if across and down:
+            box = Box(across[0][0], down[0][0], across[-1][1], down[-1][1])
+    return box
+
+
+def _count(part: Mask) -> int:
+    """The modules across: the lowest number of equal steps on which the edges fall."""
+    edges = np.r_[0, (part[:, 1:] != part[:, :-1]).sum(0)].astype(float)
+    fit = np.abs(np.fft.rfft(edges))[: len(edges) // 2]
+    # Few edges fit any very coarse grid by chance.
+    fit[: max(3, len(spans(part[len(part) // 2])) * 2 - 1)] = 0
+    return max(2, int(np.argmax(fit >= 0.8 * fit.max()))) if len(fit) else 2
+
+
+def _sampled(part: Mask, across: int, down: int) -> Mask:
+    rows, columns = (
+        ((np.arange(count) + 0.5) * size / count).astype(int)
+        for count, size in zip((down, across), part.shape, strict=True)
+    )
+    return np.asarray(part[np.ix_(rows, columns)])
+
+
+def _bars(part: Mask, kind: str) -> Mask:
+    line = (part.mean(0) > 0.5)[None]
+    if not kind.startswith(TWO_WIDTHS):
+        return _sampled(line, _count(line), 1)
+    widths = np.diff(np.ravel(spans(line[0])))
+    units = np.where(widths > (widths.min() + widths.max()) / 2, WIDE, NARROW)
+    return np.asarray(np.repeat(np.arange(len(units)) % 2 == 0, units)[None])

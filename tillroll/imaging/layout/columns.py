@@ -1,0 +1,96 @@
+"""Closes up the gaps of a page while its columns stay lined up. It works on measurements alone."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from tillroll.imaging.layout.lines import Band, Cell
+
+ALIGNED_DOTS = 4  # letters begin and end a little inside their boxes
+Place = tuple[int, int]  # a band, and a cell of it
+
+
+class Columns:
+    """Cells that line up or touch form a column, which moves as one. A gap can close by no more than its slack."""
+
+    def __init__(self, bands: Sequence[Band], width: int) -> None:
+        self._bands, self._width = bands, width
+        self._cells = {(row, index): cell for row, band in enumerate(bands) for index, cell in enumerate(band.cells)}
+        self._owner = {place: place for place in self._cells}
+        for first, second in (*self._touching(), *self._aligned()):
+            self._owner[self._column(first)] = self._column(second)
+        self._reach: dict[Place, tuple[int, int]] = {}
+        self._slack: dict[tuple[Place, Place], int] = {}
+        for place, cell in sorted(self._cells.items(), key=lambda item: item[1].left):
+            column = self._column(place)
+            left, right = self._reach.get(column, cell[:2])
+            self._reach[column] = min(left, cell.left), max(right, cell.right)
+            if place[1]:
+                pair = (self._column((place[0], place[1] - 1)), column)
+                self._slack[pair] = min(cell.slack, self._slack.get(pair, cell.slack))
+        self._earliest = self._pushed_right({column: -left for column, (left, _) in self._reach.items()})
+        self.least_width = max((self._reach[column][1] + shift for column, shift in self._earliest.items()), default=0)
+
+    def _column(self, place: Place) -> Place:
+        while self._owner[place] != place:
+            self._owner[place] = self._owner[self._owner[place]]
+            place = self._owner[place]
+        return place
+
+    def _touching(self) -> Iterator[tuple[Place, Place]]:
+        for row, (upper, lower) in enumerate(pairwise(self._bands)):
+            if upper.bottom == lower.top:
+                for first, above in enumerate(upper.cells):
+                    for second, below in enumerate(lower.cells):
+                        if above.left < below.right and below.left < above.right:
+                            yield (row, first), (row + 1, second)
+
+    def is_centred(self, cell: Cell) -> bool:
+        return abs(cell.left + cell.right - self._width) <= 3 * ALIGNED_DOTS + self._width // 100
+
+    def _aligned(self) -> Iterator[tuple[Place, Place]]:
+        """A line in the middle lines up with the page, even where it happens to begin above a column."""
+        wide = [[cell for cell in band.cells if not cell.is_narrow] for band in self._bands]
+        places = [
+            place
+            for place, cell in self._cells.items()
+            if not cell.is_narrow and not (len(wide[place[0]]) == 1 and self.is_centred(cell))
+        ]
+        for left_share in (1.0, 0.0, 0.5):
+            at = {place: self._cells[place].right - left_share * self._cells[place].width for place in places}
+            anchor = None
+            for place in sorted(places, key=at.__getitem__):
+                if anchor and at[place] - at[anchor] <= ALIGNED_DOTS:
+                    yield anchor, place
+                else:
+                    anchor = place
+
+    def _pushed_right(self, shifts: dict[Place, int]) -> dict[Place, int]:
+        moved = True
+        while moved:
+            moved = False
+            for (before, after), slack in self._slack.items():
+                if shifts[after] < shifts[before] - slack:
+                    shifts[after], moved = shifts[before] - slack, True
+        return shifts
+
+    def shifts(self, width: int) -> list[tuple[int, ...]]:
+        """How far each cell of each band moves for the page to be this wide.
+
+        A column keeps its share of the white on either side where it can, so what was centred or flush stays so.
+        """
+        latest = {column: width - right for column, (_, right) in self._reach.items()}
+        moved = True
+        while moved:
+            moved = False
+            for (before, after), slack in self._slack.items():
+                if latest[before] > latest[after] + slack:
+                    latest[before], moved = latest[after] + slack, True
+        shifts = {}
+        for column, (left, right) in self._reach.items():
+            share = left / max(1, self._width - (right - left))
+            shifts[column] = max(self._earliest[column], min(latest[column], round(share * (width - self._width))))
+        self._pushed_right(shifts)
+        return [
+            tuple(shifts[self._column((row, index))] for index in range(len(band.cells)))
+            for row, band in enumerate(self._bands)
+        ]

@@ -1,0 +1,87 @@
+"""Carries out a plan."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from PIL import Image
+
+from tillroll.imaging.layout import resample
+from tillroll.imaging.layout.fit import FOLD_DOTS
+from tillroll.imaging.layout.plan import QUIET_MM, Plan, Rows, Stamp
+from tillroll.imaging.layout.view import View
+from tillroll.imaging.page import Layout
+from tillroll.imaging.sheet import Box, Sheet, enclose
+from tillroll.scratch import scratch_file
+
+EDGE_DOTS = 2  # of smoothing, which goes with its cell
+
+
+def length_dots(plan: Plan, layout: Layout) -> int:
+    return sum(_height(step, plan.scale, layout) for step in plan.steps)
+
+
+def _height(step: Rows | Stamp, scale: float, layout: Layout) -> int:
+    if isinstance(step, Rows):
+        return round(step.bottom * scale) - round(step.top * scale) + round(step.space_above * scale)
+    return 0 if step.left_dots is None else step.size[1] + 2 * _quiet_dots(step, layout)
+
+
+def _quiet_dots(stamp: Stamp, layout: Layout) -> int:
+    """Above and below a code. Upright bars need none."""
+    modules = stamp.code.modules.size[not stamp.is_turned]
+    return 0 if modules == 1 else round(QUIET_MM * layout.mm) * (2 if 1 in stamp.code.modules.size else 1)
+
+
+def _code(stamp: Stamp) -> Image.Image:
+    modules = stamp.code.modules
+    return (modules.rotate(90, expand=True) if stamp.is_turned else modules).resize(
+        stamp.size, Image.Resampling.NEAREST
+    )
+
+
+def strips(view: View, plan: Plan, layout: Layout) -> Iterator[bytes]:
+    stamps = [step for step in plan.steps if isinstance(step, Stamp)]
+    page = view.without([stamp.code.box.grown(1) for stamp in stamps]).render(plan.scale)
+    for stamp in stamps:
+        if stamp.left_dots is None:
+            left, top, right, bottom = (edge * plan.scale for edge in stamp.code.box)
+            page.paste(
+                _code(stamp), (round((left + right - stamp.size[0]) / 2), round((top + bottom - stamp.size[1]) / 2))
+            )
+    width = layout.head_dots + 2 * FOLD_DOTS
+    with scratch_file() as file:
+        sheet = Sheet(width, file)
+        for step in plan.steps:
+            line = Image.new("L", (width, _height(step, plan.scale, layout)), 255)
+            if isinstance(step, Rows):
+                _move(page, step, plan.scale, line, round((width - plan.width * plan.scale) / 2))
+            elif step.left_dots is not None:
+                line.paste(_code(step), (FOLD_DOTS + step.left_dots, _quiet_dots(step, layout)))
+            sheet.add(line.tobytes())
+        if ink := enclose(sheet.runs):
+            yield from resample.strips(sheet, ink, (1, 1), FOLD_DOTS, layout)
+
+
+def _move(page: Image.Image, rows: Rows, scale: float, line: Image.Image, origin: int) -> None:
+    top, bottom, y = (
+        round(rows.top * scale),
+        min(page.height, round(rows.bottom * scale)),
+        round(rows.space_above * scale),
+    )
+    cells = [
+        (
+            max(0, int(move.left * scale) - EDGE_DOTS),
+            min(page.width, int(move.right * scale) + 1 + EDGE_DOTS),
+            origin + round(move.shift * scale),
+        )
+        for move in rows.moves
+    ]
+    if bottom <= top:
+        return
+    for (_, start, before), (end, _, after) in pairwise(cells):
+        size = end + after - start - before
+        if size > 0 and end > start:
+            gap = page.crop(Box(start, top, min(end, start + size), bottom))
+            line.paste(gap.resize((size, gap.height), Image.Resampling.NEAREST), (start + before, y))
+    for left, right, shift in cells:
+        line.paste(page.crop(Box(left, top, max(left, right), bottom)), (left + shift, y))

@@ -1,0 +1,210 @@
+"""Finds the carriers' labels on a sheet: framed or not, upright or sideways, alone, two up or beside instructions."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tillroll.imaging.layout.blobs import Grey, Mask, blobs, bounds, means, spans, widened, within
+from tillroll.imaging.sheet import Box
+
+SHORT_SIDE_MM, LONG_SIDE_MM = (50, 112), (80, 215)
+USUAL_SHORT_SIDE_MM = 100
+FILLED_SHARE, TWO_UP_GAP_MM = 0.75, 8  # of a page that is one label
+INK_BELOW = 200
+# A carrier's barcode is far larger than a receipt's. It is found by its stripes, so that it need not scan.
+STRIPE_CELL_MM, STRIPES_TALL, STRIPES_LONG = 4, 3, 7
+STRIPE_CONTRAST = 2.0  # the mean step from one dot to the next
+HATCHED_SHARE = 0.75  # of its variation, in a few frequencies
+FRAME_SHARE = 0.85  # of each side that is inked
+GAP_MM = 3  # that can part two panels
+CUT_LINE_MM, CUT_LINE_SHARE = 9, 0.7  # its thickness with scissors, and its length against the sheet's
+PHRASE_MM = (1.1, 9.0)  # the height of text
+PRICE_MM = 24
+PRICED_SHARE = 0.3  # of a receipt's lines
+
+
+class Label(NamedTuple):
+    box: Box
+    quarter_turns: int  # that bring its text upright
+
+
+class Found(NamedTuple):
+    labels: list[Label]
+    cut_lines: list[Box]
+
+
+def _stripes(grey: Grey, mm: float) -> list[Box]:
+    cell = round(STRIPE_CELL_MM * mm)
+    across, down = (
+        means(np.maximum(a, b) - np.minimum(a, b), cell)
+        for a, b in ((grey[1:, 1:], grey[1:, :-1]), (grey[1:, 1:], grey[:-1, 1:]))
+    )
+    solid, found = means(grey[1:, 1:] < 64, cell) > 0.9, []
+    for along, other, upright in ((across, down, True), (down, across, False)):
+        striped = (along > STRIPE_CONTRAST) & (other < along / 4)
+        for box in blobs(striped | solid):
+            long, tall = (box.width, box.height) if upright else (box.height, box.width)
+            filled = (striped | solid)[within(box)].mean() > 0.6 and striped[within(box)].mean() > 0.25
+            if (
+                long >= STRIPES_LONG
+                and tall >= STRIPES_TALL
+                and filled
+                and not _is_ruled(grey, box.scaled(cell), upright)
+            ):
+                found.append(box.scaled(cell))
+    return found
+
+
+def _is_ruled(grey: Grey, box: Box, upright: bool) -> bool:
+    """Even hatching repeats itself, and a barcode does not."""
+    levels = grey[within(box)].mean(0 if upright else 1)
+    power = np.sort(np.abs(np.fft.rfft(levels - levels.mean())) ** 2)
+    return bool(power[-6:].sum() > HATCHED_SHARE * power.sum())
+
+
+def _phrases(ink: Mask, mm: float) -> list[Box]:
+    """The runs of words that read across."""
+    boxes = (box.scaled(2) for box in blobs(widened(means(ink, 2) > 0, round(mm / 2))))
+    return [box for box in boxes if PHRASE_MM[0] * mm <= box.height <= PHRASE_MM[1] * mm and box.width > 2 * box.height]
+
+
+def _in_line(edges: list[int], mm: float) -> int:
+    """The most that are the same."""
+    counts = Counter(round(edge / mm * 2) for edge in edges)
+    return max((count + counts[edge + 1] for edge, count in counts.items()), default=0)
+
+
+def upright_turns(ink: Mask, mm: float) -> int:
+    """The quarter turns after which text reads across. Lines begin in line, which tells the two ways apart."""
+    across, down = _phrases(ink, mm), _phrases(np.rot90(ink), mm)
+    if sum(box.width for box in down) <= 1.5 * sum(box.width for box in across):
+        return 0
+    return 1 if _in_line([box.left for box in down], mm) > _in_line([box.right for box in down], mm) else 3
+
+
+def _has_prices(ink: Mask, mm: float) -> bool:
+    """Whether many lines reach across to something short in a column at the right, as on a receipt."""
+    lines: list[list[Box]] = []
+    for phrase in sorted(_phrases(ink, mm), key=lambda box: box.top + box.bottom):
+        if lines and phrase.top + phrase.bottom < 2 * lines[-1][0].bottom:
+            lines[-1].append(phrase)
+        else:
+            lines.append([phrase])
+    long = [(min(line), max(line)) for line in lines if max(line).right - min(line).left > 0.4 * ink.shape[1]]
+    prices = [last for first, last in long if last == first or last.width <= PRICE_MM * mm]
+    starts = [last.left for first, last in long if last != first and last.width <= PRICE_MM * mm]
+    priced = max(_in_line([box.right for box in prices], mm), _in_line(starts, mm))
+    return priced >= max(2, PRICED_SHARE * len(lines))
+
+
+def _has_label_size(box: Box, mm: float) -> bool:
+    short, long = sorted((box.width / mm, box.height / mm))
+    return SHORT_SIDE_MM[0] <= short <= SHORT_SIDE_MM[1] and LONG_SIDE_MM[0] <= long <= LONG_SIDE_MM[1]
+
+
+def _frames(ink: Mask, mm: float) -> Iterator[Box]:
+    cell = round(mm / 2)
+    coarse = means(ink, cell) > 0
+    for box in blobs(coarse):
+        if _has_label_size(box.scaled(cell), mm):
+            part = coarse[within(box)]
+            sides = (part[:3].any(0), part[-3:].any(0), part[:, :3].any(1), part[:, -3:].any(1))
+            if all(side.mean() > FRAME_SHARE for side in sides):
+                yield _inked(ink, box.scaled(cell)) or box
+
+
+def _inked(ink: Mask, box: Box) -> Box | None:
+    found = bounds(ink[within(box)])
+    return found and found.moved(box.left, box.top)
+
+
+def _halves(box: Box, axis: int, start: int, end: int) -> tuple[Box, Box]:
+    """What lies before and after a strip. Axis 0 is a strip of columns."""
+    return (
+        (box._replace(bottom=start), box._replace(top=end))
+        if axis
+        else (box._replace(right=start), box._replace(left=end))
+    )
+
+
+def _cut_lines(ink: Mask, mm: float) -> Iterator[Box]:
+    """Thin strips that cross the sheet, and are longer than all else on it, as a receipt's rules are not."""
+    whole = Box(0, 0, ink.shape[1], ink.shape[0])
+    for axis in (0, 1):
+        for start, end in spans(ink.any(axis), GAP_MM * mm / 2):
+            strip = whole._replace(top=start, bottom=end) if axis else whole._replace(left=start, right=end)
+            line = _inked(ink, strip) if end - start <= CUT_LINE_MM * mm else None
+            length = (line.width if axis else line.height) if line else 0
+            if line and length > CUT_LINE_SHARE * ink.shape[axis] and ink[within(line)].mean(axis).max() > 0.3:
+                others = filter(None, (_inked(ink, half) for half in _halves(whole, axis, start, end)))
+                is_plain = np.median(ink[within(line)].sum(1 - axis)) <= mm / 2
+                if is_plain and all((box.width if axis else box.height) < length - mm for box in others):
+                    yield line
+
+
+def _panels(ink: Mask, area: Box, mm: float, partings: list[Box]) -> Iterator[Box]:
+    """Divide the ink until each part could be a label: at a cut line, the sheet's fold, or the widest gap."""
+    box = _inked(ink, area)
+    if box is None:
+        return
+    gaps = []
+    for axis in (0, 1):
+        origin, fold = box[axis], ink.shape[1 - axis] / 2
+        for start, end in spans(~ink[within(box)].any(axis)):
+            start, end = start + origin, end + origin  # noqa: PLW2901
+            is_cut = any(start <= line[axis] and line[axis + 2] <= end for line in partings)
+            if is_cut or end - start >= GAP_MM * mm:
+                gaps.append((is_cut, start <= fold <= end, end - start, axis, start, end))
+    short, long = sorted((box.width / mm, box.height / mm))
+    if not gaps or (short <= SHORT_SIDE_MM[1] and long <= LONG_SIDE_MM[1] and not max(gaps)[0]):
+        yield box
+        return
+    # Where the fold runs through white both ways, labels lie side by side along their long edges.
+    is_cut, on_fold = max(gaps)[:2]
+    best = [gap for gap in gaps if gap[:2] == (is_cut, on_fold)]
+    narrowing = [gap for gap in best if on_fold and gap[3] == int(box.height > box.width)]
+    for half in _halves(box, *max(narrowing or best)[3:]):
+        yield from _panels(ink, half, mm, partings)
+
+
+def find_labels(grey: Grey, mm: float, *, is_picture: bool) -> Found:
+    """A picture that is one label may have any resolution, whatever it says."""
+    codes = _stripes(grey, mm) if min(grey.shape) > 1 else []
+    if not codes:
+        return Found([], [])
+    ink, whole = grey < INK_BELOW, Box(0, 0, grey.shape[1], grey.shape[0])
+    text = ink.copy()
+    for code in codes:
+        text[within(code.grown(round(STRIPE_CELL_MM * mm)))] = False
+
+    def label(box: Box, unit: float = mm) -> Label | None:
+        if not (_has_label_size(box, unit) and any(code.meets(box) for code in codes)):
+            return None
+        part = text[within(box)]
+        turns = upright_turns(part, unit)
+        upright = np.rot90(part, turns)
+        return None if _has_prices(upright, unit) or not _phrases(upright, unit) else Label(box, turns)
+
+    def whole_picture() -> list[Label]:
+        box = bounds(grey < INK_BELOW) or whole
+        unit = max(mm, min(box.width, box.height) / USUAL_SHORT_SIDE_MM) if is_picture else mm
+        fills = box.width > FILLED_SHARE * whole.width and box.height > FILLED_SHARE * whole.height
+        is_one = fills and len(spans((grey < INK_BELOW).any(0), TWO_UP_GAP_MM * unit)) == 1
+        return list(filter(None, [label(box, unit)])) if is_one else []
+
+    cut_lines = list(_cut_lines(ink, mm))
+    labels = list(filter(None, map(label, _frames(ink, mm))))
+    is_marked_out = bool(labels or cut_lines)
+    if is_picture and not is_marked_out and (labels := whole_picture()):
+        return Found(labels, [])
+    for box in (*cut_lines, *(found.box for found in labels)):
+        ink[within(box)] = False
+    labels += filter(None, map(label, _panels(ink, whole, mm, cut_lines)))
+    if not labels:  # its own rules may look like cut lines
+        return Found(whole_picture(), [])
+    if len(labels) == 1 and not is_marked_out and not labels[0].quarter_turns:
+        # It may be one side, or the end, of a receipt.
+        labels *= not _has_prices(text[within(bounds(ink) or whole)], mm)
+    return Found(sorted(labels, key=lambda found: (round(found.box.top / (30 * mm)), found.box.left)), cut_lines)

@@ -1,0 +1,139 @@
+"""Measures a page into bands of rows, and each band into cells that must not change and gaps that may.
+
+A gap is whatever looks the same all the way across: white, shading, a rule, or a row of dashes or dots.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from tillroll.imaging.layout.blobs import Grey, Mask, Span, spans
+from tillroll.imaging.page import WHITE_FROM
+
+CONTRAST = 22  # less is noise, or too pale to print
+NARROW_MM = 1.0  # a cell that is only the end or the side of a rule or a panel
+LEAST_GAP_MM, SURE_GAP_MM = 2.5, 10.0  # between these, a gap must be as wide as its band is tall
+KEPT_GAP_MM = 6.0  # at most, which is a barcode's quiet zone
+SOLID_GAP_MM = 40.0  # a narrower dark shape is a picture, not a banner
+TEXT_MM = (1.0, 7.0)  # the height of one line
+WORD_SPACE = 0.24  # of a line's height
+LEADER_MARKS, LEADER_SHARE = 6, 0.45  # equal marks in a row, which are at most this share of their line's height
+RULE_MARKS, RULE_MM = 14, 2.3  # the same, for a line that holds nothing else
+
+
+class Cell(NamedTuple):
+    left: int
+    right: int
+    slack: int = 0  # by which the gap before it may close
+    is_narrow: bool = False
+
+    @property
+    def width(self) -> int:
+        return self.right - self.left
+
+
+class Band(NamedTuple):
+    top: int
+    bottom: int
+    cells: tuple[Cell, ...] = ()
+    joins: bool = False  # its cells run on into the bands above and below
+    is_text: bool = False
+    words: tuple[Span, ...] = ()  # of a line of text on white that is one cell
+
+    @property
+    def height(self) -> int:
+        return self.bottom - self.top
+
+
+def _differs(first: Grey, second: Grey) -> Mask:
+    return np.asarray(np.maximum(first, second) - np.minimum(first, second) > CONTRAST)
+
+
+def measure(grey: Grey, mm: float) -> list[Band]:
+    """Bands that cover every row."""
+    padded = np.pad(grey, ((0, 0), (1, 1)), constant_values=255)
+    edges = _differs(padded[:, 2:], padded[:, :-2])
+    changes = np.r_[True, _differs(grey[1:], grey[:-1]).any(1)]
+    has_edges = edges.any(1)
+    busy = has_edges & (changes | np.r_[changes[1:], True])
+    for top, bottom in spans(has_edges & ~busy):
+        # Only the sides of rules and panels may cross from one band to the next. The stems of letters and bars may not.
+        crossing = spans(edges[(top + bottom) // 2], LEAST_GAP_MM * mm)
+        busy[top:bottom] = bottom - top < 2 or any(right - left > NARROW_MM * mm for left, right in crossing)
+    cuts = sorted({0, len(grey), *np.flatnonzero(np.diff(busy + 2 * has_edges)) + 1})
+    bands: list[Band] = []
+    for top, bottom in pairwise(map(int, cuts)):
+        band = _band(top, grey[top:bottom], edges[top:bottom], mm)._replace(joins=not busy[top])
+        # An accent or a dot above a line belongs to it.
+        if len(bands) > 1 and band.is_text and not bands[-1].cells and _is_accent(bands[-2], band, grey):
+            start = bands[-2].top
+            band, bands[-2:] = _band(start, grey[start:bottom], edges[start:bottom], mm), []
+        bands.append(band)
+    return bands
+
+
+def _is_accent(above: Band, line: Band, grey: Grey) -> bool:
+    is_close = max(line.top - above.bottom, above.height) < line.height / 3 and bool(above.cells)
+    return is_close and float(np.mean(grey[above.top : above.bottom] < WHITE_FROM)) < 0.1 and not above.joins
+
+
+def _band(top: int, grey: Grey, edges: Mask, mm: float) -> Band:
+    height, edged = len(grey), edges.any(0)
+    if not edged.any():
+        return Band(top, top + height)
+    leaders = _leaders(grey, mm) if height <= TEXT_MM[1] * mm else []
+    is_leader = np.zeros_like(edged)
+    for left, right in leaders:
+        is_leader[left:right] = True
+    least_gap = min(max(height, LEAST_GAP_MM * mm), SURE_GAP_MM * mm)
+    joined: list[Span] = []
+    for left, right in spans(edged & ~is_leader, LEAST_GAP_MM * mm):
+        start = joined[-1][1] if joined else left
+        beside_rule = bool(joined) and min(right - left, start - joined[-1][0]) <= NARROW_MM * mm
+        is_wide = left - start >= least_gap or beside_rule
+        if joined and not (is_wide and (is_leader[start:left].any() or _is_plain(grey[:, start:left], mm))):
+            joined[-1] = (joined[-1][0], right)
+        else:
+            joined.append((left, right))
+    cells: list[Cell] = []
+    for left, right in joined:
+        is_narrow = right - left <= NARROW_MM * mm
+        is_tight = not cells or ((is_narrow or cells[-1].is_narrow) and height <= TEXT_MM[1] * mm)
+        kept = NARROW_MM * mm if is_tight else min(least_gap, KEPT_GAP_MM * mm)
+        cells.append(Cell(left, right, max(0, int(left - cells[-1].right - kept)) if cells else 0, is_narrow))
+    is_text = TEXT_MM[0] * mm <= height <= TEXT_MM[1] * mm and any(cell.width > height for cell in cells)
+    words = spans(grey.min(0) < WHITE_FROM, WORD_SPACE * height) if is_text and len(cells) == 1 else []
+    return Band(top, top + height, tuple(cells), False, is_text, tuple(words))
+
+
+def _is_plain(gap: Grey, mm: float) -> bool:
+    darkest = gap.min(1)
+    is_solid = np.count_nonzero(darkest < 128) > 1.5 * NARROW_MM * mm
+    return bool((gap.max(1) - darkest).max() <= 2 * CONTRAST) and (not is_solid or gap.shape[1] >= SOLID_GAP_MM * mm)
+
+
+def _leaders(grey: Grey, mm: float) -> list[Span]:
+    """The insides of rows of equal small marks at an even pitch. The first and the last mark stay."""
+    ground = np.percentile(grey[:, ::3], 75, method="higher")
+    ink = grey < ground - 2.5 * CONTRAST
+    marks = spans(ink.any(0))
+    if len(marks) < LEADER_MARKS:
+        return []
+    found, first = [], 0
+    for index in range(1, len(marks) + 1):
+        if index < len(marks) and _keeps_step(marks, first, index):
+            continue
+        run, first = marks[first:index], index
+        if len(run) >= LEADER_MARKS:
+            rows = np.count_nonzero(ink[:, run[1][0] : run[-2][1]].any(1))
+            is_rule = len(run) >= RULE_MARKS and rows <= RULE_MM * mm
+            if rows <= max(NARROW_MM * mm, LEADER_SHARE * len(grey)) or is_rule:
+                found.append((run[0][1] + 1, run[-1][0] - 1))
+    return found
+
+
+def _keeps_step(marks: list[Span], first: int, index: int) -> bool:
+    (left, right), (first_left, first_right) = marks[index], marks[first]
+    same_width = abs(right - left - (first_right - first_left)) <= 2
+    return same_width and abs(left - marks[index - 1][0] - (marks[first + 1][0] - first_left)) <= 2

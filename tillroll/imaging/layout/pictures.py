@@ -1,0 +1,37 @@
+"""Takes a picture or a raster page to the layout stage if it needs that."""
+
+from collections.abc import Iterator
+
+from PIL import Image
+
+from tillroll.imaging.layout.fit import is_untidy, needs_layout
+from tillroll.imaging.layout.resample import READ_BYTES, _scaled, fit_sheet
+from tillroll.imaging.page import Layout, Page, Warn
+from tillroll.imaging.sheet import Box, Sheet, enclose
+
+WIDEST_SHEET_MM = 300
+
+
+def sheet_pages(sheet: Sheet, x_scale: float, y_scale: float, layout: Layout, warn: Warn) -> Iterator[Page]:
+    """A picture or a raster page, which may hold several labels."""
+    ink = enclose(sheet.runs)
+    # A picture that is wider than any sheet, such as a photo of a receipt, has no true size.
+    reduced = min(1.0, WIDEST_SHEET_MM * layout.mm / (sheet.width * x_scale))
+    scales = (x_scale * reduced, y_scale * reduced)
+    width, height = int(sheet.width * scales[0]), int(sheet.height * scales[1])
+    untidy = is_untidy(sheet.runs, width, layout, scales[1])
+    if ink and height and needs_layout(width, height, ink.width * x_scale, layout, untidy=untidy):
+        from tillroll.imaging.layout.stage import Source, lay_out
+
+        def render(scale: float, box: Box) -> Image.Image:
+            both = (scales[0] * scale, scales[1] * scale)
+            image, step = Image.new("L", (box.width, box.height)), max(1, int(READ_BYTES // sheet.width * both[1]))
+            for top in range(box.top, box.bottom, step):
+                rows = range(top, min(box.bottom, top + step))
+                image.paste(_scaled(sheet, both, range(box.left, box.right), rows), (0, top - box.top))
+            return image
+
+        if pages := lay_out([Source(render, width, height, Box(0, 0, width, height), is_picture=True)], layout, warn):
+            yield from pages
+            return
+    yield fit_sheet(sheet, x_scale, y_scale, layout, warn)

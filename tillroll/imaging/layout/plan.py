@@ -1,0 +1,219 @@
+"""Decides the scale, and where each part of a page goes. It works on measurements alone."""
+
+import statistics
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from tillroll.imaging.layout.columns import ALIGNED_DOTS, Columns
+from tillroll.imaging.layout.fit import FOLD_DOTS, LONG_GAP_MM, SMALLEST_PT, text_pt
+from tillroll.imaging.layout.lines import Band, Cell
+from tillroll.imaging.page import Layout
+from tillroll.imaging.sheet import Box
+
+if TYPE_CHECKING:
+    from tillroll.imaging.layout.codes import Code
+
+CLOSED_GAP_MM = 8
+WRAP_GAIN = 1.25  # lines wrap only if the page is this much larger for it
+LINE_SPACING = 0.3  # between the parts of a wrapped line, of their height
+LEAST_BAR_MM, QUIET_MM = 6, 2
+
+
+class Parts(NamedTuple):
+    """A measured page."""
+
+    width: int
+    bands: Sequence[Band]
+    codes: Sequence["Code"] = ()
+    is_rigid: bool = False  # a label or a picture, in which nothing moves
+    closes_gaps: bool = False
+
+
+class Move(NamedTuple):
+    left: int
+    right: int
+    shift: int
+
+
+class Rows(NamedTuple):
+    """Rows of the page, with their cells moved and what lies between those shortened."""
+
+    top: int
+    bottom: int
+    moves: tuple[Move, ...]
+    space_above: int = 0
+
+
+class Stamp(NamedTuple):
+    """A code on whole dots. Its place and size are on the paper."""
+
+    code: "Code"
+    size: tuple[int, int]
+    left_dots: int | None = None  # on a line of its own; None leaves it in its place
+    is_turned: bool = False
+
+
+class Plan(NamedTuple):
+    scale: float
+    width: int  # before scaling
+    steps: list[Rows | Stamp]
+    unsaved_codes: int = 0
+    wrapped_lines: int = 0
+    closed_gaps: int = 0
+
+
+def _stands_alone(code: "Code", bands: Sequence[Band]) -> bool:
+    cells = (cell for band in bands if band.top < code.box.bottom and band.bottom > code.box.top for cell in band.cells)
+    margin = code.box.height // 2 + ALIGNED_DOTS
+    return all(
+        cell.is_narrow or (cell.left > code.box.left - margin and cell.right < code.box.right + margin)
+        for cell in cells
+    ) and all(
+        band.top >= code.box.top - margin and band.bottom <= code.box.bottom + margin
+        for band in bands
+        if band.top < code.box.bottom and band.bottom > code.box.top and not band.joins
+    )
+
+
+def _wrappable(bands: Sequence[Band]) -> set[int]:
+    """Lines of words alone. One that ends in the price column is a row of the table."""
+    ends = [band.cells[-1].right for band in bands if band.is_text and len(band.cells) > 1]
+    return {
+        row
+        for row, band in enumerate(bands)
+        if len(band.words) > 2
+        and not any(other.cells for other in bands[max(0, row - 1) : row + 2] if other is not band)
+        and not (
+            band.cells[0].left <= 2 * ALIGNED_DOTS
+            and any(abs(end - band.cells[0].right) <= ALIGNED_DOTS for end in ends)
+        )
+    }
+
+
+def _without(parts: Parts, rows: set[int]) -> list[Band]:
+    """The bands with no cells for these lines, nor for codes that can have a line of their own."""
+    alone = [code.box for code in parts.codes if _stands_alone(code, parts.bands)]
+
+    def stays(band: Band, cell: Cell) -> bool:
+        box = Box(cell.left, band.top, cell.right, band.bottom)
+        return not any(code.grown(ALIGNED_DOTS).cut_to(box) == box for code in alone)
+
+    return [
+        band._replace(cells=() if row in rows else tuple(cell for cell in band.cells if stays(band, cell)))
+        for row, band in enumerate(parts.bands)
+    ]
+
+
+def least_width(parts: Parts, *, wrap: bool) -> int:
+    if parts.is_rigid:
+        return parts.width
+    rows = _wrappable(parts.bands) if wrap else set()
+    words = (right - left for row in rows for left, right in parts.bands[row].words)
+    return max(1, Columns(_without(parts, rows), parts.width).least_width, *words)
+
+
+def text_heights(pages: Sequence[Parts]) -> list[int]:
+    return [band.height for parts in pages for band in parts.bands if band.is_text]
+
+
+def choose_scale(pages: Sequence[Parts], layout: Layout, *, wraps_freely: bool) -> tuple[float, bool]:
+    """One scale for all the pages, and whether lines wrap. Unless `wraps_freely`, they do so only to stay legible."""
+
+    def scale(*, wrap: bool) -> float:
+        width = max(least_width(parts, wrap=wrap) for parts in pages)
+        return 1.0 if width <= layout.head_dots + FOLD_DOTS else layout.head_dots / width
+
+    whole = scale(wrap=False)
+    if whole * WRAP_GAIN > 1 or not (heights := text_heights(pages)):
+        return whole, False
+    wrapped = scale(wrap=True)
+    is_needed = wraps_freely or text_pt(statistics.median(heights) * whole, layout) < SMALLEST_PT
+    return (wrapped, True) if is_needed and wrapped >= whole * WRAP_GAIN else (whole, False)
+
+
+def make_plan(parts: Parts, scale: float, layout: Layout, *, wrap: bool = False) -> Plan:
+    room = int(layout.head_dots / scale)
+    width = parts.width if parts.width * scale <= layout.head_dots + FOLD_DOTS or parts.is_rigid else room
+    long = {row for row in _wrappable(parts.bands) if parts.bands[row].cells[0].width > width} if wrap else set()
+    bands = list(parts.bands) if parts.is_rigid else _without(parts, long)
+    columns = Columns([] if parts.is_rigid else bands, parts.width)
+    if wrap and columns.least_width > width:  # a shorter line ties two columns together
+        long = _wrappable(parts.bands)
+        bands = _without(parts, long)
+        columns = Columns(bands, parts.width)
+    shifts = [] if parts.is_rigid else columns.shifts(width)
+    stamps = [(code, _stamp(code, parts, scale, width, layout)) for code in parts.codes]
+    stamps = [(code, stamp) for code, stamp in stamps if scale != 1 or (stamp and stamp.left_dots is not None)]
+    steps: list[Rows | Stamp] = [stamp for _, stamp in stamps if stamp and stamp.left_dots is None]
+    own_lines = [stamp for _, stamp in stamps if stamp and stamp.left_dots is not None]
+    wrapped = closed = 0
+    for row, band in enumerate(bands):
+        is_inside = 0 < row < len(bands) - 1 and not parts.bands[row].cells
+        replaced = any(_is_only(stamp.code, band, parts) for stamp in own_lines)
+        if row in long:
+            pieces = _wrapped(parts.bands[row], columns.is_centred(parts.bands[row].cells[0]), parts.width, width)
+            steps += pieces
+            wrapped += len(pieces) > 1
+        elif is_inside and parts.closes_gaps and band.height > LONG_GAP_MM * layout.mm:
+            steps.append(Rows(band.top, band.top + round(CLOSED_GAP_MM * layout.mm), ()))
+            closed += 1
+        elif not replaced:
+            moves = (
+                tuple(Move(*cell[:2], shift) for cell, shift in zip(band.cells, shifts[row], strict=True))
+                if shifts
+                else (Move(0, parts.width, 0),)
+            )
+            steps.append(Rows(band.top, band.bottom, moves))
+        # Bars go above their caption, and a code that shared its lines goes below them.
+        due = [stamp for stamp in own_lines if band.top < stamp.code.box.bottom <= band.bottom]
+        at = len(steps) - (not replaced and all(_stands_alone(stamp.code, parts.bands) for stamp in due))
+        if due and at < len(steps) and isinstance(last := steps[-1], Rows):
+            steps[-1] = last._replace(top=max(last.top, min(stamp.code.box.bottom for stamp in due)))
+        steps[at:at] = due
+    return Plan(scale, width, steps, sum(stamp is None for _, stamp in stamps), wrapped, closed)
+
+
+def _is_only(code: "Code", band: Band, parts: Parts) -> bool:
+    inside = code.box.top - ALIGNED_DOTS <= band.top and band.bottom <= code.box.bottom + ALIGNED_DOTS
+    return inside and _stands_alone(code, parts.bands)
+
+
+def _stamp(code: "Code", parts: Parts, scale: float, width: int, layout: Layout) -> Stamp | None:
+    """In its place if it is large enough there, else on a line of its own, else turned. None if there is no room."""
+    bar_dots = round((code.box.width if code.modules.width == 1 else code.box.height) * scale)
+    alone = not parts.is_rigid and _stands_alone(code, parts.bands)
+    dots = int(code.unit_dots * scale + 0.05)
+    if not alone and (dots >= code.good_dots or (dots >= code.least_dots and parts.is_rigid) or scale == 1):
+        return Stamp(code, code.size(max(1, dots), bar_dots))
+    if layout.on_labels:
+        return None
+    bar_dots = max(bar_dots, round(LEAST_BAR_MM * layout.mm))
+    for is_turned in (False, True):
+        for dots in range(max(code.good_dots, round(code.unit_dots * scale)), code.least_dots - 1, -1):
+            size = code.size(dots, bar_dots)[:: -1 if is_turned else 1]
+            if size[0] <= layout.head_dots:
+                share = code.box.left / (parts.width - code.box.width) if parts.width > code.box.width + 8 else 0.5
+                margin = max(0.0, (layout.head_dots - width * scale) / 2)
+                left = margin + share * (layout.head_dots - 2 * margin - size[0])
+                return Stamp(code, (size[0], size[1]), round(min(max(0, left), layout.head_dots - size[0])), is_turned)
+    return None
+
+
+def _wrapped(band: Band, is_centred: bool, old_width: int, width: int) -> list[Rows]:
+    lines = [list(band.words[0])]
+    for left, right in band.words[1:]:
+        if right - lines[-1][0] <= width:
+            lines[-1][1] = right
+        else:
+            lines.append([left, right])
+    start, end = band.words[0][0], band.words[-1][1]
+    share = 0.0 if start <= 2 * ALIGNED_DOTS else 0.5 if is_centred else start / max(1, old_width - (end - start))
+    return [
+        Rows(
+            band.top,
+            band.bottom,
+            (Move(left, right, round(share * (width - (right - left))) - left),),
+            round(LINE_SPACING * band.height) * bool(index),
+        )
+        for index, (left, right) in enumerate(lines)
+    ]

@@ -1,0 +1,233 @@
+"""Lays out the pages that do not simply fit: measure, plan, draw."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from tillroll.imaging.layout import draw, resample
+from tillroll.imaging.layout.blobs import Grey, bounds
+from tillroll.imaging.layout.codes import find_codes
+from tillroll.imaging.layout.dust import specks
+from tillroll.imaging.layout.fit import FOLD_DOTS, is_for_roll, is_office_size, warn_of_small_text
+from tillroll.imaging.layout.labels import INK_BELOW, Label, find_labels, upright_turns
+from tillroll.imaging.layout.lines import CONTRAST, Band, measure
+from tillroll.imaging.layout.plan import Parts, Plan, choose_scale, least_width, make_plan, text_heights
+from tillroll.imaging.layout.view import Render, View
+from tillroll.imaging.page import WHITE_FROM, Layout, Page, Warn, check_length
+from tillroll.imaging.sheet import Box, enclose
+
+LEAST_LINES = 2  # of text, without which a page is a picture
+PLAIN_SHARE = 0.5  # of a document that is its background
+TURN_GAIN = 1.15  # a label that fits neither way turns if it is this much larger for it
+
+
+class Source(NamedTuple):
+    render: Render
+    width: int
+    height: int
+    ink: Box | None  # its rows are those of the page that count
+    is_picture: bool = False
+
+
+class _Item(NamedTuple):
+    """What becomes one page."""
+
+    view: View
+    parts: Parts
+    is_label: bool = False
+    white_above: int = 0
+    white_below: int = 0
+
+
+def lay_out(
+    sources: Iterable[Source], layout: Layout, warn: Warn, reads_left_to_right: Callable[[], bool] | None = None
+) -> Iterator[Page] | None:
+    """None where the plain way does as well, which it does with pictures, and on labels with a page that holds none."""
+    items: list[_Item | None] = []
+    left_out = False
+    for source in sources:
+        found, rest = _divide(source, layout)
+        only_labels = bool(found) and (layout.on_labels or layout.fit == "Label")
+        items += [*found, *([] if only_labels or (found and not rest) else [rest])]
+        left_out |= only_labels and bool(rest)
+    labels = [item for item in items if item and item.is_label]
+    if labels and (layout.on_labels or layout.fit == "Label"):
+        left_out |= any(item and not item.is_label for item in items)
+        items = [*labels]
+    elif layout.fit == "Label":
+        warn("no label was found, so the whole document prints; a label has a large barcode and is at most 112 mm wide")
+    if left_out:
+        warn("only the labels print, and the text and pictures around them are left out; Fit=Shrink prints everything")
+    others = _side_by_side([item for item in items if item and not item.is_label])
+    if not labels and (layout.on_labels or not others):
+        _check_plain(others, layout, warn)
+        return None
+    shared = (
+        choose_scale([item.parts for item in others], layout, wraps_freely=bool(reads_left_to_right))
+        if others
+        else (1.0, False)
+    )
+    if shared[1] and reads_left_to_right and not reads_left_to_right():
+        shared = _fitting(max(least_width(item.parts, wrap=False) for item in others), layout), False
+    if not labels and all(item.parts.is_rigid and not item.parts.codes and not item.view.left_out for item in others):
+        return None
+    remaining = iter(others)
+    ordered = [item if item is None or item.is_label else next(remaining) for item in items]
+    return _pages(ordered, shared, layout, warn)
+
+
+def _fitting(width: int, layout: Layout) -> float:
+    return 1.0 if width <= layout.head_dots + FOLD_DOTS else layout.head_dots / width
+
+
+def _divide(source: Source, layout: Layout) -> tuple[list[_Item], _Item | None]:
+    """The page's labels, and the rest of it."""
+    if source.ink is None:
+        return [], None
+    whole, mm = Box(0, 0, source.width, source.height), layout.mm
+    page: Grey = np.array(source.render(1, whole))
+    view = View(source.render, whole, whole)
+    page[: source.ink.top] = page[source.ink.bottom :] = 255
+    if not is_for_roll(source.width, layout):
+        view = view.without(specks(page < WHITE_FROM, mm))
+    found = find_labels(view.grey(page), mm, is_picture=source.is_picture)
+    labels = [_label(view, page, label, layout) for label in found.labels]
+    if labels:
+        view = view.without(
+            [box.grown(round(mm / 2)) for box in (*found.cut_lines, *(label.box for label in found.labels))]
+        )
+    if not (ink := bounds(view.grey(page) < WHITE_FROM)):
+        return labels, None
+    view = view.cropped(ink)
+    if labels:
+        view = view._replace(quarter_turns=upright_turns(view.grey(page) < INK_BELOW, mm))
+    parts = _measured(view, view.grey(page), layout, closes_gaps=is_office_size(source.width, layout))
+    return labels, _Item(view, parts, False, *((0, 0) if labels else (ink.top, source.height - ink.bottom)))
+
+
+def _label(view: View, page: Grey, label: Label, layout: Layout) -> _Item:
+    view = view.cropped(label.box.grown(1))._replace(quarter_turns=label.quarter_turns)
+    width, height = view.extent[2:]
+    upright, turned = _fitting(width, layout), _fitting(height, layout)
+    if upright < 1 and (turned == 1 or turned > upright * TURN_GAIN):
+        view = view._replace(quarter_turns=(label.quarter_turns + 3) % 4)
+    grey = view.grey(page)
+    shrinks = _label_scale(view, layout) < 1
+    codes = find_codes(view, grey, layout.mm) if shrinks else []
+    return _Item(view, Parts(view.extent.width, measure(grey, layout.mm), codes, is_rigid=True), True)
+
+
+def _label_scale(view: View, layout: Layout) -> float:
+    height = view.extent.height
+    too_long = layout.label_dots and height > layout.label_dots + FOLD_DOTS
+    return min(_fitting(view.extent.width, layout), layout.label_dots / height if too_long and layout.label_dots else 1)
+
+
+def _measured(view: View, grey: Grey, layout: Layout, *, closes_gaps: bool) -> Parts:
+    bands = measure(grey, layout.mm)
+    sample = grey[::5, ::5].astype(int)
+    is_plain = np.mean((np.abs(sample - np.median(sample)) <= CONTRAST) | (sample >= INK_BELOW)) >= PLAIN_SHARE
+    is_document = bool(is_plain) and sum(band.is_text for band in bands) >= LEAST_LINES
+    parts = Parts(view.extent.width, bands, is_rigid=not is_document, closes_gaps=closes_gaps and is_document)
+    shrinks = _fitting(least_width(parts, wrap=False), layout) < 1
+    return parts._replace(codes=find_codes(view, grey, layout.mm)) if shrinks else parts
+
+
+def _side_by_side(items: list[_Item]) -> list[_Item]:
+    """The pages of one document get the same left and right edge."""
+    reach = enclose([item.view.box for item in items if not item.view.quarter_turns])
+
+    def widened(item: _Item) -> _Item:
+        if not reach or item.view.quarter_turns:
+            return item
+        x = item.view.box.left - reach.left
+
+        def moved(band: Band) -> Band:
+            cells = tuple(cell._replace(left=cell.left + x, right=cell.right + x) for cell in band.cells)
+            return band._replace(cells=cells, words=tuple((left + x, right + x) for left, right in band.words))
+
+        codes = [code._replace(box=code.box.moved(x, 0)) for code in item.parts.codes]
+        parts = item.parts._replace(width=reach.width, bands=list(map(moved, item.parts.bands)), codes=codes)
+        if any(not other.parts.is_rigid for other in items) and parts.is_rigid:
+            parts = parts._replace(
+                is_rigid=False, bands=_as_one(parts.bands) if parts.bands and not codes else parts.bands
+            )
+        return item._replace(
+            view=item.view._replace(box=item.view.box._replace(left=reach.left, right=reach.right)), parts=parts
+        )
+
+    return list(map(widened, items))
+
+
+def _as_one(bands: Iterable[Band]) -> list[Band]:
+    """A page of a document that holds only a picture or one line."""
+    bands = list(bands)
+    cells = [cell for band in bands for cell in band.cells]
+    if not cells or any(band.is_text for band in bands):
+        return bands
+    whole = cells[0]._replace(
+        left=min(cell.left for cell in cells), right=max(cell.right for cell in cells), is_narrow=False
+    )
+    return [Band(bands[0].top, bands[-1].bottom, (whole,))]
+
+
+def _check_plain(items: list[_Item], layout: Layout, warn: Warn) -> None:
+    """Pages on labels keep their shape, so their codes can only be warned of."""
+    scale = min((_fitting(item.parts.width, layout) for item in items), default=1)
+    if scale < 1 and any(code.unit_dots * scale < code.least_dots for item in items for code in item.parts.codes):
+        _warn_of_code(warn)
+
+
+def _warn_of_code(warn: Warn) -> None:
+    warn("a barcode is too fine for this paper, and may not scan; give it wider bars or less data, or use wider paper")
+
+
+def _pages(items: list[_Item | None], shared: tuple[float, bool], layout: Layout, warn: Warn) -> Iterator[Page]:
+    planned: list[tuple[_Item, Plan] | None] = []
+    for item in items:
+        if item is None:
+            planned.append(None)
+            continue
+        scale, wrap = (_label_scale(item.view, layout), False) if item.is_label else shared
+        parts = item.parts
+        if scale < 1 and not parts.codes and not item.is_label and least_width(parts, wrap=False) <= layout.head_dots:
+            # Another page has made this one shrink.
+            parts = parts._replace(codes=find_codes(item.view, np.asarray(item.view.render(1)), layout.mm))
+        planned.append((item._replace(parts=parts), make_plan(parts, scale, layout, wrap=wrap)))
+    plans = list(filter(None, planned))
+    warn_of_small_text(
+        [height * plan.scale for item, plan in plans if plan.scale < 1 for height in text_heights([item.parts])],
+        layout,
+        warn,
+    )
+    if any(plan.unsaved_codes for _, plan in plans):
+        _warn_of_code(warn)
+    for note in dict.fromkeys(chain.from_iterable(_notes(item, plan) for item, plan in plans)):
+        layout.tell(note)
+    for pair in planned:
+        if pair is None:
+            yield Page((), 0)
+            continue
+        item, plan = pair
+        above, length = round(item.white_above * plan.scale), draw.length_dots(plan, layout)
+        check_length(above + length, layout.dpi)
+        strips = chain(resample.white(above, layout), draw.strips(item.view, plan, layout))
+        yield Page(strips, layout.label_dots or above + length + item.white_below * plan.scale)
+
+
+def _notes(item: _Item, plan: Plan) -> Iterator[str]:
+    if item.is_label:
+        yield "found a label" + (", and turned it" if item.view.quarter_turns else "")
+    elif item.view.left_out and not item.view.quarter_turns and item.white_above + item.white_below:
+        yield "left out specks of dust"
+    if plan.width < item.parts.width:
+        yield "closed up the white between columns"
+    if plan.wrapped_lines:
+        yield "wrapped long lines"
+    if plan.closed_gaps:
+        yield "closed up a long white gap"
+    yield "kept true size" if plan.scale == 1 else f"shrank to {plan.scale:.0%}"
+    if item.parts.codes and len(item.parts.codes) > plan.unsaved_codes:
+        yield "drew barcodes again on whole dots"
