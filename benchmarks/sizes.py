@@ -30,10 +30,10 @@ def vendor_bytes(rows, stride, longest):
 
 def measure(name, mode, document):
     """Our whole job, plain rows, and the vendors' scheme."""
-    rows, stride = printed(name, document, {"Graphics": mode, "Feed": 0}).rows(), find(name).dots // 8
+    rows, stride = printed(name, document, {"Graphics": mode, "Fit": "Shrink", "Feed": 0}).rows(), find(name).dots // 8
     plain = stride * sum(any(rows[start : start + stride]) for start in range(0, len(rows), stride))
     return (
-        len(convert(name, document, {"Graphics": mode})),
+        len(convert(name, document, {"Graphics": mode, "Fit": "Shrink"})),
         plain,
         vendor_bytes(rows, stride, 58 if "star" in name else 62),
     )

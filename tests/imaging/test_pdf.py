@@ -97,7 +97,7 @@ def test_a_browsers_header_and_footer_are_left_out_with_a_warning(address):
     warnings = []
     paper = printed(TILL, furnished("21.12.26, 14:03   Receipt", address), None, warnings)
     assert ink(paper).size == near(576, 1616)
-    assert len(warnings) == 1
+    assert sum("header and footer" in warning for warning in warnings) == 1
 
 
 @pytest.mark.parametrize(

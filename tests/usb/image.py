@@ -34,7 +34,7 @@ done
 /busybox mount -t devtmpfs devtmpfs /host/dev
 /busybox mount -t tmpfs tmpfs /host/run
 /busybox cp /btvirt /host/run
-PYTHONPATH=$(/busybox cat /checkout) /busybox chroot /host /usr/bin/python3 -m tests.usb.guest
+TMPDIR=/run PYTHONPATH=$(/busybox cat /checkout) /busybox chroot /host /usr/bin/python3 -m tests.usb.guest
 """
 
 

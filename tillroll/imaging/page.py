@@ -20,6 +20,7 @@ class Page(NamedTuple):
 
     strips: Iterable[bytes]
     length_dots: float  # the fraction keeps a run of labels from drifting
+    is_label: bool = False  # so the next page does not go on from it
 
 
 class Layout(NamedTuple):

@@ -14,6 +14,7 @@ TURN_ROWS = 1024
 DARK_MM, DARK_SHARE, DARK_SAMPLE = 60, 0.75, 7  # a page so long and so black, by every seventh byte, gets a warning
 # After a full page the next goes on like the next line of text. A short page is a thing of its own, such as a label.
 FULL_PAGE_DOTS, JOIN_DOTS, APART_DOTS = 640, 16, 48
+LABELS_APART_DOTS = 80  # room for scissors
 
 
 def encode_page(page: Page, settings: Settings) -> Body:
@@ -47,7 +48,8 @@ def encode_page(page: Page, settings: Settings) -> Body:
         settings.warn(
             f"the page is mostly black, which prints slowly and wears the head; {remedy} swaps black and white"
         )
-    yield white_below(page.length_dots, inked_to, settings)
+    white_dots = white_below(page.length_dots, inked_to, settings)
+    yield LABELS_APART_DOTS if page.is_label and not settings.on_labels else white_dots
 
 
 def white_below(length_dots: float, inked_to_dots: int, settings: Settings) -> float:

@@ -140,7 +140,12 @@ def _cut_lines(ink: Mask, mm: float) -> Iterator[Box]:
             if line and length > CUT_LINE_SHARE * ink.shape[axis] and ink[within(line)].mean(axis).max() > 0.3:
                 others = filter(None, (_inked(ink, half) for half in _halves(whole, axis, start, end)))
                 is_plain = np.median(ink[within(line)].sum(1 - axis)) <= mm / 2
-                if is_plain and all((box.width if axis else box.height) < length - mm for box in others):
+                is_unbroken = len(spans(ink[within(line)].any(1 - axis), 2 * CUT_LINE_MM * mm)) == 1
+                if (
+                    is_plain
+                    and is_unbroken
+                    and all((box.width if axis else box.height) < length - mm for box in others)
+                ):
                     yield line
 
 

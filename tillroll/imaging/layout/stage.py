@@ -214,7 +214,7 @@ def _pages(items: list[_Item | None], shared: tuple[float, bool], layout: Layout
         above, length = round(item.white_above * plan.scale), draw.length_dots(plan, layout)
         check_length(above + length, layout.dpi)
         strips = chain(resample.white(above, layout), draw.strips(item.view, plan, layout))
-        yield Page(strips, layout.label_dots or above + length + item.white_below * plan.scale)
+        yield Page(strips, layout.label_dots or above + length + item.white_below * plan.scale, item.is_label)
 
 
 def _notes(item: _Item, plan: Plan) -> Iterator[str]:
