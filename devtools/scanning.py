@@ -3,6 +3,7 @@
 import contextlib
 
 import zxingcpp
+from PIL import Image
 
 from tillroll.emulator.paper import Paper
 
@@ -11,7 +12,11 @@ SCANNED = ("AllLinear", "QRCode", "DataMatrix", "PDF417", "MicroPDF417", "Aztec"
 
 def scan(paper: Paper) -> set[str]:
     """The text of every barcode on the paper."""
-    picture, found = paper.picture().convert("L"), set[str]()
+    return scan_picture(paper.picture().convert("L"))
+
+
+def scan_picture(picture: Image.Image) -> set[str]:
+    found = set[str]()
     for kind in SCANNED:
         # One reader at a time, because some raise on patterns that only look like their own.
         with contextlib.suppress(ValueError):
