@@ -1,4 +1,4 @@
-"""Seeded documents of the kinds that tills, browsers and carriers make, each with what must be readable on the paper."""
+"""Seeded documents of the kinds that tills, browsers and carriers make, each with what must be readable."""
 
 import random
 
