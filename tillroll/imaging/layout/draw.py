@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from PIL import Image
+from PIL import Image, ImageChops
 
 from tillroll.imaging.layout import resample
 from tillroll.imaging.layout.fit import FOLD_DOTS
@@ -84,4 +84,6 @@ def _move(page: Image.Image, rows: Rows, scale: float, line: Image.Image, origin
             gap = page.crop(Box(start, top, min(end, start + size), bottom))
             line.paste(gap.resize((size, gap.height), Image.Resampling.NEAREST), (start + before, y))
     for left, right, shift in cells:
-        line.paste(page.crop(Box(left, top, max(left, right), bottom)), (left + shift, y))
+        cell = page.crop(Box(left, top, max(left, right), bottom))
+        there = line.crop(Box(0, 0, *cell.size).moved(left + shift, y))
+        line.paste(ImageChops.darker(cell, there), (left + shift, y))

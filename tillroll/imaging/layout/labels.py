@@ -15,6 +15,7 @@ FILLED_SHARE, TWO_UP_GAP_MM = 0.75, 8  # of a page that is one label
 INK_BELOW = 200
 # A carrier's barcode is far larger than a receipt's. It is found by its stripes, so that it need not scan.
 STRIPE_CELL_MM, STRIPES_TALL, STRIPES_LONG = 4, 3, 7
+LEAST_BAR_MM, RULE_MM = 14.5, 10
 STRIPE_CONTRAST = 2.0  # the mean step from one dot to the next
 HATCHED_SHARE = 0.75  # of its variation, in a few frequencies
 FRAME_SHARE = 0.85  # of each side that is inked
@@ -47,21 +48,30 @@ def _stripes(grey: Grey, mm: float) -> list[Box]:
         for box in blobs(striped | solid):
             long, tall = (box.width, box.height) if upright else (box.height, box.width)
             filled = (striped | solid)[within(box)].mean() > 0.6 and striped[within(box)].mean() > 0.25
-            if (
-                long >= STRIPES_LONG
-                and tall >= STRIPES_TALL
-                and filled
-                and not _is_ruled(grey, box.scaled(cell), upright)
-            ):
-                found.append(box.scaled(cell))
+            if long >= STRIPES_LONG and tall >= STRIPES_TALL and filled:
+                around = grey[within(box.scaled(cell).grown(cell))]
+                found += [box.scaled(cell)] * _is_large_barcode(around if upright else around.T, cell, mm)
     return found
 
 
-def _is_ruled(grey: Grey, box: Box, upright: bool) -> bool:
-    """Even hatching repeats itself, and a barcode does not."""
-    levels = grey[within(box)].mean(0 if upright else 1)
-    power = np.sort(np.abs(np.fft.rfft(levels - levels.mean())) ** 2)
-    return bool(power[-6:].sum() > HATCHED_SHARE * power.sum())
+def _is_large_barcode(around: Grey, margin: int, mm: float) -> bool:
+    """Its bars are long, and unlike hatching they do not repeat themselves."""
+    rows = around[:, margin:-margin].astype(np.int16)
+    middle = rows[len(rows) // 2]
+    alike = np.abs(rows - middle).mean(1) < middle.std() / 2
+    power = np.sort(np.abs(np.fft.rfft(middle - middle.mean())) ** 2)
+    is_hatching = power[-6:].sum() > HATCHED_SHARE * power.sum()
+    return not is_hatching and any(end - start >= LEAST_BAR_MM * mm for start, end in spans(alike))
+
+
+def _without_rules(ink: Mask, mm: float) -> Mask:
+    """So that the text in a table stands free."""
+    length, text = round(RULE_MM * mm), ink.copy()
+    for source, target in ((ink, text), (ink.T, text.T)):
+        whole = source.shape[1] // length * length
+        is_rule = np.asarray(source[:, :whole].reshape(len(source), -1, length).all(2))
+        target[:, :whole] &= ~np.repeat(widened(is_rule, 1), length, 1)
+    return text
 
 
 def _phrases(ink: Mask, mm: float) -> list[Box]:
@@ -180,7 +190,7 @@ def find_labels(grey: Grey, mm: float, *, is_picture: bool) -> Found:
     if not codes:
         return Found([], [])
     ink, whole = grey < INK_BELOW, Box(0, 0, grey.shape[1], grey.shape[0])
-    text = ink.copy()
+    text = _without_rules(ink, mm)
     for code in codes:
         text[within(code.grown(round(STRIPE_CELL_MM * mm)))] = False
 
@@ -206,7 +216,9 @@ def find_labels(grey: Grey, mm: float, *, is_picture: bool) -> Found:
         return Found(labels, [])
     for box in (*cut_lines, *(found.box for found in labels)):
         ink[within(box)] = False
-    labels += filter(None, map(label, _panels(ink, whole, mm, cut_lines)))
+    for found in filter(None, map(label, _panels(ink, whole, mm, cut_lines))):
+        # Upright text across the sheet, with nothing to mark it out, is a receipt or a letter.
+        labels += [found] * bool(cut_lines or found.quarter_turns or found.box.width <= SHORT_SIDE_MM[1] * mm)
     if not labels:  # its own rules may look like cut lines
         return Found(whole_picture(), [])
     if len(labels) == 1 and not is_marked_out and not labels[0].quarter_turns:

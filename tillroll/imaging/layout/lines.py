@@ -13,11 +13,11 @@ from tillroll.imaging.page import WHITE_FROM
 
 CONTRAST = 22  # less is noise, or too pale to print
 NARROW_MM = 1.0  # a cell that is only the end or the side of a rule or a panel
-LEAST_GAP_MM, SURE_GAP_MM = 2.5, 10.0  # between these, a gap must be as wide as its band is tall
+LEAST_GAP_MM, SURE_GAP_MM = 2.5, 10.0  # between these, a gap must be wider than a space
 KEPT_GAP_MM = 6.0  # at most, which is a barcode's quiet zone
 SOLID_GAP_MM = 40.0  # a narrower dark shape is a picture, not a banner
 TEXT_MM = (1.0, 7.0)  # the height of one line
-WORD_SPACE = 0.24  # of a line's height
+WORD_SPACE, WIDEST_SPACE = 0.24, 1.8  # of a line's height; the second is a typewriter's
 LEADER_MARKS, LEADER_SHARE = 6, 0.45  # equal marks in a row, which are at most this share of their line's height
 RULE_MARKS, RULE_MM = 14, 2.3  # the same, for a line that holds nothing else
 
@@ -86,7 +86,7 @@ def _band(top: int, grey: Grey, edges: Mask, mm: float) -> Band:
     is_leader = np.zeros_like(edged)
     for left, right in leaders:
         is_leader[left:right] = True
-    least_gap = min(max(height, LEAST_GAP_MM * mm), SURE_GAP_MM * mm)
+    least_gap = min(max(WIDEST_SPACE * height, LEAST_GAP_MM * mm), SURE_GAP_MM * mm)
     joined: list[Span] = []
     for left, right in spans(edged & ~is_leader, LEAST_GAP_MM * mm):
         start = joined[-1][1] if joined else left
@@ -100,7 +100,7 @@ def _band(top: int, grey: Grey, edges: Mask, mm: float) -> Band:
     for left, right in joined:
         is_narrow = right - left <= NARROW_MM * mm
         is_tight = not cells or ((is_narrow or cells[-1].is_narrow) and height <= TEXT_MM[1] * mm)
-        kept = NARROW_MM * mm if is_tight else min(least_gap, KEPT_GAP_MM * mm)
+        kept = NARROW_MM * mm if is_tight else min(max(height, LEAST_GAP_MM * mm), KEPT_GAP_MM * mm)
         cells.append(Cell(left, right, max(0, int(left - cells[-1].right - kept)) if cells else 0, is_narrow))
     is_text = TEXT_MM[0] * mm <= height <= TEXT_MM[1] * mm and any(cell.width > height for cell in cells)
     words = spans(grey.min(0) < WHITE_FROM, WORD_SPACE * height) if is_text and len(cells) == 1 else []

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 CLOSED_GAP_MM = 8
 WRAP_GAIN = 1.25  # lines wrap only if the page is this much larger for it
 LINE_SPACING = 0.3  # between the parts of a wrapped line, of their height
+FRINGE_DOTS = 3
+EVEN_ENOUGH_DOTS = 4  # a module this large does not mind a dot more or less
 LEAST_BAR_MM, QUIET_MM = 6, 2
 
 
@@ -143,15 +145,22 @@ def make_plan(parts: Parts, scale: float, layout: Layout, *, wrap: bool = False)
         columns = Columns(bands, parts.width)
     shifts = [] if parts.is_rigid else columns.shifts(width)
     stamps = [(code, _stamp(code, parts, scale, width, layout)) for code in parts.codes]
-    stamps = [(code, stamp) for code, stamp in stamps if scale != 1 or (stamp and stamp.left_dots is not None)]
+    # One that keeps its size and its lines is drawn again only if its modules are uneven.
+    stamps = [
+        (code, stamp)
+        for code, stamp in stamps
+        if scale != 1 or _is_uneven(code) or (not parts.is_rigid and _stands_alone(code, parts.bands))
+    ]
     steps: list[Rows | Stamp] = [stamp for _, stamp in stamps if stamp and stamp.left_dots is None]
     own_lines = [stamp for _, stamp in stamps if stamp and stamp.left_dots is not None]
     wrapped = closed = 0
-    for row, band in enumerate(bands):
+    for row, band in enumerate(_with_fringes(bands, parts.bands)):
         is_inside = 0 < row < len(bands) - 1 and not parts.bands[row].cells
-        replaced = any(_is_only(stamp.code, band, parts) for stamp in own_lines)
+        replaced = any(_is_only(stamp.code, parts.bands[row], parts) for stamp in own_lines)
         if row in long:
-            pieces = _wrapped(parts.bands[row], columns.is_centred(parts.bands[row].cells[0]), parts.width, width)
+            pieces = _wrapped(
+                band, parts.bands[row].height, columns.is_centred(parts.bands[row].cells[0]), parts.width, width
+            )
             steps += pieces
             wrapped += len(pieces) > 1
         elif is_inside and parts.closes_gaps and band.height > LONG_GAP_MM * layout.mm:
@@ -173,6 +182,30 @@ def make_plan(parts: Parts, scale: float, layout: Layout, *, wrap: bool = False)
     return Plan(scale, width, steps, sum(stamp is None for _, stamp in stamps), wrapped, closed)
 
 
+def _is_uneven(code: "Code") -> bool:
+    return code.least_dots < code.unit_dots < EVEN_ENOUGH_DOTS and abs(code.unit_dots - round(code.unit_dots)) > 0.05
+
+
+def _with_fringes(bands: Sequence[Band], measured: Sequence[Band]) -> list[Band]:
+    """Scaling smears ink into the white above and below it, which must go with the ink."""
+    out = list(bands)
+    for row, white in enumerate(measured):
+        if white.cells:
+            continue
+        fringe = min(FRINGE_DOTS, white.height // 2)
+        if row:
+            out[row - 1], out[row] = (
+                out[row - 1]._replace(bottom=white.top + fringe),
+                out[row]._replace(top=white.top + fringe),
+            )
+        if row + 1 < len(out):
+            out[row], out[row + 1] = (
+                out[row]._replace(bottom=white.bottom - fringe),
+                out[row + 1]._replace(top=white.bottom - fringe),
+            )
+    return out
+
+
 def _is_only(code: "Code", band: Band, parts: Parts) -> bool:
     inside = code.box.top - ALIGNED_DOTS <= band.top and band.bottom <= code.box.bottom + ALIGNED_DOTS
     return inside and _stands_alone(code, parts.bands)
@@ -182,7 +215,7 @@ def _stamp(code: "Code", parts: Parts, scale: float, width: int, layout: Layout)
     """In its place if it is large enough there, else on a line of its own, else turned. None if there is no room."""
     bar_dots = round((code.box.width if code.modules.width == 1 else code.box.height) * scale)
     alone = not parts.is_rigid and _stands_alone(code, parts.bands)
-    dots = int(code.unit_dots * scale + 0.05)
+    dots = int(code.unit_dots * scale * 1.05)
     if not alone and (dots >= code.good_dots or (dots >= code.least_dots and parts.is_rigid) or scale == 1):
         return Stamp(code, code.size(max(1, dots), bar_dots))
     if layout.on_labels:
@@ -199,7 +232,7 @@ def _stamp(code: "Code", parts: Parts, scale: float, width: int, layout: Layout)
     return None
 
 
-def _wrapped(band: Band, is_centred: bool, old_width: int, width: int) -> list[Rows]:
+def _wrapped(band: Band, height: int, is_centred: bool, old_width: int, width: int) -> list[Rows]:
     lines = [list(band.words[0])]
     for left, right in band.words[1:]:
         if right - lines[-1][0] <= width:
@@ -213,7 +246,7 @@ def _wrapped(band: Band, is_centred: bool, old_width: int, width: int) -> list[R
             band.top,
             band.bottom,
             (Move(left, right, round(share * (width - (right - left))) - left),),
-            round(LINE_SPACING * band.height) * bool(index),
+            max(0, round((1 + LINE_SPACING) * height) - band.height) * bool(index),
         )
         for index, (left, right) in enumerate(lines)
     ]

@@ -13,7 +13,7 @@ from tillroll.imaging.layout.dust import specks
 from tillroll.imaging.layout.fit import FOLD_DOTS, is_for_roll, is_office_size, warn_of_small_text
 from tillroll.imaging.layout.labels import INK_BELOW, Label, find_labels, upright_turns
 from tillroll.imaging.layout.lines import CONTRAST, Band, measure
-from tillroll.imaging.layout.plan import Parts, Plan, choose_scale, least_width, make_plan, text_heights
+from tillroll.imaging.layout.plan import Parts, Plan, Stamp, choose_scale, least_width, make_plan, text_heights
 from tillroll.imaging.layout.view import Render, View
 from tillroll.imaging.page import WHITE_FROM, Layout, Page, Warn, check_length
 from tillroll.imaging.sheet import Box, enclose
@@ -114,8 +114,7 @@ def _label(view: View, page: Grey, label: Label, layout: Layout) -> _Item:
     if upright < 1 and (turned == 1 or turned > upright * TURN_GAIN):
         view = view._replace(quarter_turns=(label.quarter_turns + 3) % 4)
     grey = view.grey(page)
-    shrinks = _label_scale(view, layout) < 1
-    codes = find_codes(view, grey, layout.mm) if shrinks else []
+    codes = find_codes(view, grey, layout.mm)
     return _Item(view, Parts(view.extent.width, measure(grey, layout.mm), codes, is_rigid=True), True)
 
 
@@ -130,9 +129,8 @@ def _measured(view: View, grey: Grey, layout: Layout, *, closes_gaps: bool) -> P
     sample = grey[::5, ::5].astype(int)
     is_plain = np.mean((np.abs(sample - np.median(sample)) <= CONTRAST) | (sample >= INK_BELOW)) >= PLAIN_SHARE
     is_document = bool(is_plain) and sum(band.is_text for band in bands) >= LEAST_LINES
-    parts = Parts(view.extent.width, bands, is_rigid=not is_document, closes_gaps=closes_gaps and is_document)
-    shrinks = _fitting(least_width(parts, wrap=False), layout) < 1
-    return parts._replace(codes=find_codes(view, grey, layout.mm)) if shrinks else parts
+    codes = find_codes(view, grey, layout.mm)
+    return Parts(view.extent.width, bands, codes, not is_document, closes_gaps and is_document)
 
 
 def _side_by_side(items: list[_Item]) -> list[_Item]:
@@ -191,11 +189,7 @@ def _pages(items: list[_Item | None], shared: tuple[float, bool], layout: Layout
             planned.append(None)
             continue
         scale, wrap = (_label_scale(item.view, layout), False) if item.is_label else shared
-        parts = item.parts
-        if scale < 1 and not parts.codes and not item.is_label and least_width(parts, wrap=False) <= layout.head_dots:
-            # Another page has made this one shrink.
-            parts = parts._replace(codes=find_codes(item.view, np.asarray(item.view.render(1)), layout.mm))
-        planned.append((item._replace(parts=parts), make_plan(parts, scale, layout, wrap=wrap)))
+        planned.append((item, make_plan(item.parts, scale, layout, wrap=wrap)))
     plans = list(filter(None, planned))
     warn_of_small_text(
         [height * plan.scale for item, plan in plans if plan.scale < 1 for height in text_heights([item.parts])],
@@ -229,5 +223,5 @@ def _notes(item: _Item, plan: Plan) -> Iterator[str]:
     if plan.closed_gaps:
         yield "closed up a long white gap"
     yield "kept true size" if plan.scale == 1 else f"shrank to {plan.scale:.0%}"
-    if item.parts.codes and len(item.parts.codes) > plan.unsaved_codes:
+    if any(isinstance(step, Stamp) for step in plan.steps):
         yield "drew barcodes again on whole dots"
