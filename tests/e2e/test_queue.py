@@ -43,6 +43,16 @@ def test_add_printer_finds_our_ppd_by_epsons_own_id(cups):
     assert found.split()[0] == "tillroll:epson-tm-t20iii.ppd"
 
 
+@pytest.mark.parametrize("name", ["narrow.pdf", "fluid.pdf", "halfsheet.pdf", "sidewaysimage.png", "specks.png"])
+def test_codes_are_saved_with_debians_own_zxing(queue, name):
+    """The other tests of the layout stage have a newer one."""
+    assert (
+        scan(queue("woosim-r240").print(SAMPLES / "documents" / name))
+        == scan(printed("woosim-i450", SAMPLES / "documents" / name))
+        != set()
+    )
+
+
 def test_cuts_marks_and_pulses(queue):
     till = queue("woosim-dt382", "MediaType=BlackMark", "Drawer=After")
     paper = till.print(SAMPLES / "labels-72x40mm.pdf", "-o", "CutMedia=EndOfPage", "-o", "PageSize=72x40mm")

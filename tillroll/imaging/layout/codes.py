@@ -3,15 +3,14 @@
 Nothing is encoded anew. A copy is used only if it scans as the same symbology with the same data.
 """
 
-import contextlib
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image, ImageOps
 
-from tillroll.errors import MissingToolError
 from tillroll.imaging.layout.blobs import Grey, Mask, blobs, bounds, means, spans, widened, within
+from tillroll.imaging.layout.scanner import Reading, read_codes
 from tillroll.imaging.layout.view import View
 from tillroll.imaging.sheet import Box
 
@@ -42,20 +41,6 @@ class Code(NamedTuple):
         return width, height
 
 
-def _read(image: Image.Image) -> list[Any]:
-    try:
-        import zxingcpp
-    except ImportError:
-        raise MissingToolError("zxing-cpp", "python3-zxing-cpp") from None
-    with contextlib.suppress(ValueError, RuntimeError, IndexError):  # some readers raise on what only looks like theirs
-        return list(zxingcpp.read_barcodes(np.ascontiguousarray(image)))
-    return []
-
-
-def _kind(result: Any) -> str:
-    return str(result.format.name)
-
-
 def _candidates(grey: Grey, mm: float) -> list[Box]:
     """Blocks of dense ink. Rules, which would join a code to all around it, are too thin to count."""
     cell = round(mm)
@@ -79,7 +64,7 @@ def find_codes(view: View, grey: Grey, mm: float) -> list[Code]:
     for candidate in _candidates(grey, mm):
         fine = max(1, min(FINE_SCALE, int((FINE_PIXELS / (candidate.width * candidate.height)) ** 0.5)))
         image = ImageOps.autocontrast(view.render(fine, candidate))
-        for result in _read(image):
+        for result in read_codes(image):
             for code in _copies(np.asarray(image) < 128, result, fine):
                 code = code._replace(box=code.box.moved(candidate.left, candidate.top).cut_to(view.extent))  # noqa: PLW2901
                 if not any(code.box.meets(other.box) for other in codes) and _scans_alike(code, result):
@@ -87,17 +72,15 @@ def find_codes(view: View, grey: Grey, mm: float) -> list[Code]:
     return codes
 
 
-def _scans_alike(code: Code, result: Any) -> bool:
+def _scans_alike(code: Code, result: Reading) -> bool:
     copy = ImageOps.expand(code.modules.resize(code.size(code.good_dots, 60), Image.Resampling.NEAREST), 48, 255)
-    return any((other.text, _kind(other)) == (result.text, _kind(result)) for other in _read(copy))
+    return any(other[:2] == result[:2] for other in read_codes(copy))
 
 
-def _copies(ink: Mask, result: Any, fine: int) -> Iterator[Code]:
+def _copies(ink: Mask, result: Reading, fine: int) -> Iterator[Code]:
     """The code as its modules, or failing that as its dots at true size."""
-    corners = [getattr(result.position, name) for name in ("top_left", "top_right", "bottom_right", "bottom_left")]
-    xs, ys = [point.x for point in corners], [point.y for point in corners]
-    rough = Box(min(xs), min(ys), max(xs) + 1, max(ys) + 1).cut_to(Box(0, 0, ink.shape[1], ink.shape[0]))
-    kind, sideways = _kind(result), 45 < result.orientation % 180 < 135
+    kind, sideways = result.kind, result.is_sideways
+    rough = result.box.cut_to(Box(0, 0, ink.shape[1], ink.shape[0]))
     is_linear = kind not in SQUARE and "PDF417" not in kind and "Maxi" not in kind
     if is_linear and sideways:
         ink, rough = ink.T, Box(rough.top, rough.left, rough.bottom, rough.right)
