@@ -7,6 +7,7 @@ from pathlib import Path
 from tillroll.emulator import render
 from tillroll.emulator.paper import Paper
 from tillroll.imaging.page import Page
+from tillroll.job import kinds
 from tillroll.job.body import encode_page
 from tillroll.job.documents import read_document
 from tillroll.job.settings import resolve
@@ -29,7 +30,8 @@ def paper_of_pages(model: str, pages: Iterable[bytes], **options: object) -> Pap
 def convert(model: str, document: bytes | Path, options: Options = None, warnings: list[str] | None = None) -> bytes:
     settings = resolve(find(model), options, ([] if warnings is None else warnings).append)
     data = document if isinstance(document, bytes) else document.read_bytes()
-    return b"".join(Writer(settings).job(read_document(io.BytesIO(data), settings)))
+    said = None if isinstance(document, bytes) else kinds.named(document.name)
+    return b"".join(Writer(settings).job(read_document(io.BytesIO(data), settings, said)))
 
 
 def printed(model: str, document: bytes | Path, options: Options = None, warnings: list[str] | None = None) -> Paper:

@@ -176,7 +176,7 @@ def test_commands_in_text_print_as_text():
     ("data", "cause"),
     [
         (b"PK\3\4...", "office"),
-        (bytes(range(256)) * 2, "-o raw"),
+        (bytes(range(256)) * 2, "not text"),
         (b"a\n" * 6000, "20 m"),
         (b"a\f" * 10_001, "10,000 pages"),
     ],

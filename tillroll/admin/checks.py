@@ -27,7 +27,14 @@ from tillroll.models.status import FAULTS, MESSAGES, PAPER_LOW
 
 OK, WARNING, PROBLEM = "ok", "warning", "problem"
 TOOLS = {"pdftoppm": "poppler-utils", "fc-match": "fontconfig", "zint": "zint"}
-LIBRARIES = {"PIL": "python3-pil", "serial": "python3-serial", "usb": "python3-usb"}
+LIBRARIES = {
+    "PIL": "python3-pil",
+    "serial": "python3-serial",
+    "usb": "python3-usb",
+    "numpy": "python3-numpy",
+    "zxingcpp": "python3-zxing-cpp",
+    "chardet": "python3-chardet",
+}
 PORT_THIEVES = {"ModemManager": "sudo systemctl mask --now ModemManager", "brltty": "sudo apt remove brltty"}
 
 

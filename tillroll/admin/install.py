@@ -14,6 +14,7 @@ from tillroll.job.settings import resolve
 from tillroll.job.standard import size_mm
 from tillroll.link.uri import SCHEME
 from tillroll.models import Model
+from tillroll.text import encodings
 
 ERROR_POLICY = "retry-current-job"  # retry-job gives up after five tries, and the receipt would be lost
 # The scheduler cancels a job that has waited this long for its printer, or else three hours. No value means never:
@@ -86,6 +87,11 @@ def _checked_defaults(plan: Plan, text: str) -> dict[str, str]:
     if size := size_mm(plan.options.get("pagesize") or plan.options.get("media", "")):
         name = f"{size[0]:g}x{size[1]:g}mm"
         defaults["pagesize"] = name if f"*PageSize {name}/" in text else f"Custom.{name}"
+    if "encoding" in plan.options:
+        if not (choice := encodings.choice_for(plan.options["encoding"])):
+            choices = ", ".join(encodings.CHOICES)
+            raise OptionError(f"Encoding={plan.options['encoding']} cannot be a queue's default; use {choices}")
+        defaults["encoding"] = choice
     kept = QueuePpd.parse(with_defaults(text, defaults)).defaults
     for name in plan.options:
         if name != "media" and (name not in defaults or kept.get(name) != defaults[name]):

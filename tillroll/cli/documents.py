@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from tillroll.cli.arguments import add_bare, add_json, add_model, add_options, examples, open_input, settings_from
 from tillroll.errors import OptionError
+from tillroll.job import kinds
 from tillroll.job.documents import read_document
 from tillroll.job.settings import Settings
 from tillroll.job.writer import Writer
@@ -13,13 +14,15 @@ from tillroll.job.writer import Writer
 
 def add_file(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="a PDF, PostScript, an image, plain text or a raster; - for standard input"
+        "file",
+        metavar="FILE",
+        help="a PDF, PostScript, an image, HTML, SVG, plain text or a raster; - for standard input",
     )
 
 
 def stream_of(path: str, settings: Settings) -> Iterator[bytes]:
     with open_input(path) as file:
-        yield from Writer(settings).job(read_document(file, settings))
+        yield from Writer(settings).job(read_document(file, settings, kinds.named(path)))
 
 
 def define_convert(parser: ArgumentParser) -> None:

@@ -16,7 +16,7 @@ from tillroll.cli.target import (
 )
 from tillroll.cups.invocation import COMMANDS, RAW
 from tillroll.cups.queues import Queue
-from tillroll.job import actions
+from tillroll.job import actions, kinds
 
 DEVICE = "--device tillroll://tcp/printer.example -m woosim-dt380"
 DRAWER_WAIT_SECONDS = 5  # the cashier is standing there, and may not be later
@@ -41,11 +41,12 @@ def run_print(arguments: Namespace) -> int:
         return send_to_device(arguments, printer, b"".join(stream_of(arguments.file, printer.settings)))
     with open_input(arguments.file) as file:
         data = file.read()
-    return (
-        _send_raw(arguments, data)
-        if arguments.raw
-        else send_to_queue(arguments, data, os.path.basename(arguments.file))
-    )
+    if arguments.raw:
+        return _send_raw(arguments, data)
+    # The scheduler does not get the file's name. Any queue takes SVG as HTML, and its filter then looks inside.
+    said = kinds.named(arguments.file)
+    media_type = kinds.MEDIA_TYPES[kinds.HTML if said == kinds.SVG else said] if said else None
+    return send_to_queue(arguments, data, os.path.basename(arguments.file), media_type)
 
 
 def _send_raw(arguments: Namespace, data: bytes) -> int:

@@ -1,4 +1,4 @@
-"""The copies of a PWG raster job.
+"""The copies of a PWG or Apple raster job.
 
 Newer schedulers tell the filter to make one, because some clients put every copy into the file. Others do not.
 """
@@ -11,6 +11,7 @@ from typing import BinaryIO
 
 from tillroll.cups.invocation import Invocation
 from tillroll.cups.spool import job_attribute
+from tillroll.imaging.readers.raster import APPLE_MAGIC, Raster
 from tillroll.scratch import seekable
 
 PAGE_START = b"PwgRaster".ljust(64, b"\0")  # PWG 5102.4: the first field of every page's header
@@ -19,6 +20,10 @@ PAGE_START = b"PwgRaster".ljust(64, b"\0")  # PWG 5102.4: the first field of eve
 def _page_digests(file: BinaryIO) -> list[bytes]:
     if not os.fstat(file.fileno()).st_size:
         return []
+    if os.pread(file.fileno(), 4, 0) == APPLE_MAGIC:  # whose pages begin with no mark
+        digests = list(Raster(file).page_digests())
+        file.seek(0)
+        return digests
     with mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as data, memoryview(data) as view:
         starts = [0]
         while (start := data.find(PAGE_START, starts[-1] + 1)) > 0:

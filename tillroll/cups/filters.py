@@ -10,17 +10,17 @@ import sys
 from collections.abc import Callable, Iterable
 from typing import BinaryIO
 
-from tillroll.cups.invocation import FILTER_BEGAN, FILTER_FINISHED, SIDE_FD, Invocation
+from tillroll.cups.invocation import FILTER_BEGAN, FILTER_FINISHED, SIDE_FD, Invocation, QueuePpd
 from tillroll.cups.log import say, warn
 from tillroll.errors import TillrollError
 from tillroll.imaging.readers.raster import Raster
-from tillroll.job import documents
+from tillroll.job import documents, kinds
 from tillroll.job.settings import resolve
 from tillroll.job.standard import Standard
 from tillroll.job.writer import Writer
 
-PWG_RASTER = "image/pwg-raster"
-RASTER_TYPES = ("application/vnd.cups-raster", PWG_RASTER)
+CLIENT_RASTERS = ("image/pwg-raster", "image/urf")
+RASTER_TYPES = ("application/vnd.cups-raster", *CLIENT_RASTERS)
 Reader = Callable[[BinaryIO, Writer], Iterable[bytes]]
 
 
@@ -93,7 +93,7 @@ def run(read: Reader) -> int:
 
 def _read_raster(file: BinaryIO, writer: Writer) -> Iterable[bytes]:
     settings, withheld = writer.settings, 1
-    if settings.standard.copies == 1 and os.environ.get("CONTENT_TYPE") == PWG_RASTER:
+    if settings.standard.copies == 1 and os.environ.get("CONTENT_TYPE") in CLIENT_RASTERS:
         from tillroll.cups.copies import withheld_copies
 
         file, withheld = withheld_copies(file, Invocation.from_arguments(sys.argv))
@@ -106,6 +106,20 @@ def _read_raster(file: BinaryIO, writer: Writer) -> Iterable[bytes]:
         settings = settings._replace(standard=settings.standard._replace(copies=copies))
     writer.settings = settings
     return writer.job(documents.raster_bodies(pages, settings))
+
+
+def _read_any(file: BinaryIO, writer: Writer) -> Iterable[bytes]:
+    from tillroll.text.encodings import as_fallback
+
+    settings = writer.settings
+    # A queue's Encoding is for its legacy text. UTF-8 from another program must still print.
+    if settings.standard.encoding and settings.standard.encoding == QueuePpd.from_environment().defaults.get(
+        "encoding"
+    ):
+        settings = settings._replace(
+            standard=settings.standard._replace(encoding=as_fallback(settings.standard.encoding))
+        )
+    return writer.job(documents.read_document(file, settings, kinds.typed(os.environ.get("CONTENT_TYPE", ""))))
 
 
 def raster() -> int:
@@ -121,7 +135,8 @@ def image() -> int:
 
 
 def text() -> int:
-    return run(lambda file, writer: writer.job(documents.text_bodies(file, writer.settings)))
+    """Text, and every file that the scheduler has no other filter for."""
+    return run(_read_any)
 
 
 def command() -> int:

@@ -9,6 +9,7 @@ from tillroll.job.actions import commands_for
 from tillroll.job.options import INSTALLABLE, PER_JOB, Option
 from tillroll.job.standard import DEFAULT_LENGTH_MM
 from tillroll.models import Model
+from tillroll.text import encodings
 
 ROLL_LENGTHS_MM = (DEFAULT_LENGTH_MM, 100, 150, 200, 500, 1000, 3000)
 LABELS_MM = (
@@ -25,13 +26,17 @@ LABELS_MM = (
     (101.6, 152.4),
 )
 FILTERS = {
-    "rastertotillroll": ("application/vnd.cups-raster", "image/pwg-raster"),
+    "rastertotillroll": ("application/vnd.cups-raster", "image/pwg-raster", "image/urf"),
     "pdftotillroll": ("application/pdf", "application/postscript"),
-    "imagetotillroll": ("image/png", "image/jpeg", "image/gif", "image/x-bitmap", "image/tiff"),
-    "texttotillroll": ("text/plain", "application/x-tillroll-text", "application/x-tillroll-untyped"),
+    "imagetotillroll": ("image/png", "image/jpeg", "image/gif", "image/x-bitmap", "image/tiff", "image/webp"),
+    "texttotillroll": (
+        *("text/plain", "text/html", "image/svg+xml"),
+        *("application/x-tillroll-text", "application/x-tillroll-untyped"),
+    ),
     "commandtotillroll": (COMMANDS,),
 }
-COSTS = {"application/postscript": -1}  # CUPS's own way from PostScript to PDF costs 0, and would win a tie
+# CUPS's own ways from these to PDF cost 0, and would win a tie.
+COSTS = {"application/postscript": -1, "image/urf": -1}
 
 
 def nickname(model: Model) -> str:
@@ -128,6 +133,7 @@ def _lines(model: Model) -> Iterator[str]:
     )
     yield from _menu("Resolution", "Resolution", f"{model.dpi}dpi", [(f"{model.dpi}dpi", f"{model.dpi} dpi", grey)])
     yield from _options(PER_JOB, model)
+    yield from _menu("Encoding", "Text Encoding", encodings.AUTO, [(*pair, "") for pair in encodings.CHOICES.items()])
     yield "*CloseGroup: General"
 
 

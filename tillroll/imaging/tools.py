@@ -5,6 +5,7 @@ import fcntl
 import os
 import select
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from tillroll.errors import DocumentError, MissingToolError
 from tillroll.scratch import scratch_file
@@ -13,12 +14,28 @@ PACKAGES = {"zint": "zint", "fc-match": "fontconfig", "pdftopdf": "cups-filters"
 SILENCE_SECONDS = 20.0
 PIPE_BYTES = 1 << 20
 SIGKILL = 9
+BUSY_FACTOR = 4  # on a busy machine, a program gets only this fraction of the clock's time
+MAX_FILE_BYTES = 1 << 30
+
+
+class Limits(NamedTuple):
+    """For a program that runs the document's own instructions, and so may never end."""
+
+    processor_seconds: int  # not the clock's, so that a busy machine refuses no more than an idle one
+    memory_bytes: int
 
 
 class Tool:
     """A running program. The subprocess module takes longer to import than a small page takes to render."""
 
-    def __init__(self, argv: Sequence[str], stdin_fd: int | None = None, env: dict[str, str] | None = None) -> None:
+    def __init__(
+        self,
+        argv: Sequence[str],
+        stdin_fd: int | None = None,
+        env: dict[str, str] | None = None,
+        limits: Limits | None = None,
+    ) -> None:
+        self.limits = limits
         self.name = os.path.basename(argv[0])
         self.status: int | None = None
         self._errors = scratch_file()
@@ -43,6 +60,23 @@ class Tool:
         finally:
             os.close(writer)
         self._output = reader
+        if limits:
+            self._confine(limits)
+
+    def _confine(self, limits: Limits) -> None:
+        import resource
+
+        wanted = {
+            resource.RLIMIT_CORE: 0,
+            resource.RLIMIT_CPU: limits.processor_seconds,
+            resource.RLIMIT_AS: limits.memory_bytes,
+            resource.RLIMIT_FSIZE: MAX_FILE_BYTES,
+        }
+        for kind, most in wanted.items():
+            soft, hard = resource.getrlimit(kind)
+            if soft == resource.RLIM_INFINITY or soft > most:
+                with contextlib.suppress(ProcessLookupError):
+                    resource.prlimit(self._pid, kind, (most, hard))
 
     def __enter__(self) -> "Tool":
         return self
@@ -53,9 +87,10 @@ class Tool:
     def read(self, size: int) -> bytes:
         """Exactly `size` bytes, or fewer where the output ends."""
         parts = []
+        seconds = self.limits.processor_seconds * BUSY_FACTOR if self.limits else SILENCE_SECONDS
         while size:
-            if not select.select([self._output], [], [], SILENCE_SECONDS)[0]:
-                raise DocumentError(f"{self.name} made no progress in {SILENCE_SECONDS:g} s and was ended")
+            if not select.select([self._output], [], [], seconds)[0]:
+                raise DocumentError(f"{self.name} made no progress in {seconds:g} s and was ended")
             parts.append(os.read(self._output, size))
             if not parts[-1]:
                 break

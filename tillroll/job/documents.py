@@ -6,13 +6,13 @@ from typing import BinaryIO
 
 from tillroll.errors import DocumentError
 from tillroll.imaging.page import Page
-from tillroll.imaging.readers.raster import MAGICS, Raster
+from tillroll.imaging.readers.raster import Raster
+from tillroll.job import kinds
 from tillroll.job.body import Body, encode_page
 from tillroll.job.settings import Settings
 from tillroll.job.standard import DEFAULT_LENGTH_MM
 from tillroll.scratch import seekable
 
-IMAGE_MAGICS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*", b"P4\n", b"P5\n", b"P6\n")
 MAX_TEXT_BYTES = 16 << 20
 
 
@@ -44,7 +44,7 @@ def pdf_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
     from tillroll.imaging.readers.poppler import Pdf
 
     standard, file = settings.standard, _not_empty(seekable(file))
-    if standard.imposition or _is_postscript(os.pread(file.fileno(), 1024, 0)):
+    if standard.imposition or kinds.is_postscript(os.pread(file.fileno(), 1024, 0)):
         file = _converted(file, settings)
     with Pdf(file, settings.model.exact_dpi, render_all=not standard.selects_pages) as document:
         from tillroll.imaging.readers import pdf  # loads Pillow while poppler renders
@@ -57,10 +57,6 @@ def pdf_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
             yield encode_page(page, settings)
 
 
-def _is_postscript(start: bytes) -> bool:
-    return start.lstrip(b"\x04").startswith(b"%!") or (start.startswith(b"\x1b%-12345X") and b"\n%!" in start)
-
-
 def _converted(file: BinaryIO, settings: Settings) -> BinaryIO:
     from tillroll.imaging.readers import converters
     from tillroll.imaging.readers.poppler import Pdf
@@ -68,7 +64,7 @@ def _converted(file: BinaryIO, settings: Settings) -> BinaryIO:
     width_mm, length_mm = settings.standard.size_mm
     stated = (width_mm, length_mm) != (settings.model.paper_mm, DEFAULT_LENGTH_MM)
     size_pt = (width_mm * 72 / 25.4, length_mm * 72 / 25.4) if stated else None
-    if _is_postscript(os.pread(file.fileno(), 1024, 0)):
+    if kinds.is_postscript(os.pread(file.fileno(), 1024, 0)):
         file = converters.from_postscript(file, size_pt if settings.on_labels else None)
     if not settings.standard.imposition:
         return file
@@ -84,18 +80,43 @@ def image_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
     return selected(picture.pages(_not_empty(seekable(file)), settings.layout, settings.warn), settings)
 
 
-def text_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
-    from tillroll.job.text import Text
-
+def _whole(file: BinaryIO, what: str) -> bytes:
     data = file.read(MAX_TEXT_BYTES + 1)
     if not data or len(data) > MAX_TEXT_BYTES:
-        raise DocumentError("the text is larger than 16 MB, which is the limit" if data else "the file is empty")
-    if data.startswith(IMAGE_MAGICS[:2]):  # CUPS knows only some kinds of JPEG, and sends the rest here
-        import io
+        raise DocumentError(f"{what} is larger than 16 MB, which is the limit" if data else "the file is empty")
+    return data
 
-        return image_bodies(io.BytesIO(data), settings)
+
+def markup_bodies(file: BinaryIO, settings: Settings, *, is_svg: bool) -> Iterator[Body]:
+    from tillroll.dialects.codepages import DOUBLE_BYTE_CODECS
+    from tillroll.imaging.readers import markup
+    from tillroll.text.charset import read_markup
+
+    model, standard = settings.model, settings.standard
+    data = _whole(file, "the SVG" if is_svg else "the HTML")
+    text = read_markup(data, standard.encoding, settings.warn, DOUBLE_BYTE_CODECS.get(model.double_byte))
+    width_mm, label_mm = min(model.dots / model.dots_per_mm, standard.size_mm[0]), None
+    if settings.layout.label_dots:
+        label_mm = standard.size_mm[1]
+        width_mm, label_mm = (label_mm, width_mm) if standard.quarter_turns % 2 else (width_mm, label_mm)
+    with markup.to_pdf(
+        text, is_svg=is_svg, width_mm=width_mm, paper_mm=model.paper_mm, label_mm=label_mm, warn=settings.warn
+    ) as pdf:
+        yield from pdf_bodies(pdf, settings)
+
+
+def text_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
+    from tillroll.job.text import Text
+    from tillroll.text.charset import RAW_HINT, NotTextError
+
+    data = _whole(file, "the text")
     _warn_of_imposition(settings)
-    text = Text(data, settings)
+    try:
+        text = Text(data, settings)
+    except NotTextError:
+        if kinds.has_commands(data):
+            raise DocumentError(f"the file holds printer commands, not a document; {RAW_HINT}") from None
+        raise
     if not any(map(settings.standard.wants, range(1, len(text.pages) + 1))):
         raise none_selected(len(text.pages))
     return text.bodies()
@@ -107,14 +128,18 @@ def _not_empty(file: BinaryIO) -> BinaryIO:
     return file
 
 
-def read_document(file: BinaryIO, settings: Settings) -> Iterator[Body]:
-    """Encode a file of whatever kind its content shows."""
+def read_document(file: BinaryIO, settings: Settings, said: str | None = None) -> Iterator[Body]:
+    """Encode a file of any kind. `said` is what its name or its type says that it is; see `kinds`."""
     file = _not_empty(seekable(file))
-    start = os.pread(file.fileno(), 1024, 0)
-    if start[:4] in MAGICS:
+    reader, name = kinds.kind_of(os.pread(file.fileno(), kinds.START_BYTES, 0), said)
+    if reader == kinds.FOREIGN:
+        raise DocumentError(f"the file is {name}, which Tillroll cannot print; print a PDF or a PNG instead")
+    if reader == kinds.RASTER:
         return raster_bodies(Raster(file), settings)
-    if start.startswith(IMAGE_MAGICS) or (start.startswith(b"BM") and start[15:18] == bytes(3)):
+    if reader == kinds.IMAGE:
         return image_bodies(file, settings)
-    if start.lstrip(b"\xef\xbb\xbf\r\n\t ").startswith(b"%PDF-") or b"\n%PDF-" in start or _is_postscript(start):
+    if reader in (kinds.PDF, kinds.POSTSCRIPT):
         return pdf_bodies(file, settings)
+    if reader in (kinds.HTML, kinds.SVG):
+        return markup_bodies(file, settings, is_svg=reader == kinds.SVG)
     return text_bodies(file, settings)

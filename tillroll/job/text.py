@@ -1,15 +1,20 @@
 """Plain text as pages."""
 
 from collections.abc import Iterator
+from itertools import islice
 
+from tillroll.dialects.codepages import DOUBLE_BYTE_CODECS
 from tillroll.dialects.font import Font
-from tillroll.imaging.page import Page, check_length, check_page_count
+from tillroll.errors import DocumentError
+from tillroll.imaging.page import MAX_PAGE_MM, MAX_PAGES, Page, check_length, check_page_count
 from tillroll.job.body import Body, encode_page, white_below
 from tillroll.job.settings import Settings
 from tillroll.text.charset import read_text
 from tillroll.text.fonts import choose_font
 from tillroll.text.typesetter import Typesetter, warn_about
 from tillroll.text.wrapping import wrap
+
+MOST_CHARACTERS_A_COLUMN = 4  # a letter and its marks
 
 
 class Text:
@@ -25,20 +30,18 @@ class Text:
         # A roll has no page length, so only form feeds end a page, unless something needs the pages counted.
         self._has_length = bool(settings.on_labels or sideways or standard.selects_pages)
         check_length(self._length_dots, settings.model.exact_dpi)
-        text = read_text(data, standard.encoding, settings.warn)
+        text = read_text(data, standard.encoding, settings.warn, DOUBLE_BYTE_CODECS.get(settings.model.double_byte))
         self.pages: list[list[str]] = []
+        columns = max(1, self._line_dots // font.pitch_dots)
+        page_lines = max(1, int((depth_dots + font.line_dots - font.rows) // font.line_dots))
+        roll_lines = int((MAX_PAGE_MM + 1) * settings.model.exact_dpi / 25.4 // font.line_dots)
         for part in text.rstrip("\n").removesuffix("\f").split("\f"):
-            lines = [
-                piece
-                for line in part.removesuffix("\n").split("\n")
-                for piece in wrap(line, max(1, self._line_dots // font.pitch_dots))
-            ]
-            most = (
-                max(1, int((depth_dots + font.line_dots - font.rows) // font.line_dots))
-                if self._has_length
-                else len(lines)
-            )
-            check_length(min(most, len(lines)) * font.line_dots, settings.model.exact_dpi)
+            room = (MAX_PAGES - len(self.pages)) * page_lines if self._has_length else roll_lines
+            lines = _wrapped(part.removesuffix("\n"), columns, room)
+            if lines is None:
+                excess = f"has more than {MAX_PAGES:,} pages" if self._has_length else "is longer than 20 m"
+                raise DocumentError(f"the text {excess}, which is the limit")
+            most = page_lines if self._has_length else len(lines)
             self.pages += (lines[start : start + most] for start in range(0, len(lines), most))
             check_page_count(len(self.pages))
 
@@ -75,6 +78,15 @@ class Text:
         for index, mask in enumerate(masks):
             sheet.paste(mask, (0, index * font.line_dots))
         return Page([sheet.rotate(90 * turns, expand=True).tobytes()], self._length_dots)
+
+
+def _wrapped(text: str, columns: int, room: int) -> list[str] | None:
+    """The lines, or None if there are more than `room`. Wrapping is slow, so counting comes first."""
+    inked = len(text) - sum(map(text.count, " \t\n"))
+    if text.count("\n") >= room or inked > room * columns * MOST_CHARACTERS_A_COLUMN:
+        return None
+    lines = list(islice((piece for line in text.split("\n") for piece in wrap(line, columns)), room + 1))
+    return lines if len(lines) <= room else None
 
 
 def _page(lines: list[str], font: Font, length_dots: float, setter: Typesetter, settings: Settings) -> Body:

@@ -5,16 +5,12 @@ import unicodedata
 
 from tillroll.errors import DocumentError, OptionError
 from tillroll.imaging.page import Warn
+from tillroll.text import encodings
 
 MARKED = (
     *((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32")),
     *((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"), (codecs.BOM_UTF8, "utf-8")),
 )
-FOREIGN = {
-    b"PK\x03\x04": "a ZIP or office file",
-    b"\xd0\xcf\x11\xe0": "an office file",
-    b"\x1f\x8b": "a gzip file",
-}
 RAW_HINT = "to send printer commands unchanged, print with -o raw"
 CONTROLS = "".join(map(chr, (*range(9), *range(14, 32), *range(127, 160))))
 _VISIBLE = {ord(char): f"^{chr(ord(char) ^ 64)}" if char < "\x80" else f"<{ord(char):X}>" for char in CONTROLS}
@@ -24,17 +20,17 @@ _PLAIN |= dict.fromkeys((*range(0x2000, 0x200B), 0x205F), " ") | {0x202F: "\xa0"
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 
 
-def decode(data: bytes, encoding: str | None, warn: Warn) -> str:
-    for magic, kind in FOREIGN.items():
-        if data.startswith(magic):
-            raise DocumentError(f"the file is {kind}, not plain text; save it as a PDF")
-    if encoding:
-        try:
-            return _strictly(data, encoding, "as Encoding says")
-        except LookupError:
-            raise OptionError(
-                f"Encoding={encoding} is not valid; use a name such as utf-8, cp1251 or shift_jis"
-            ) from None
+class NotTextError(DocumentError):
+    """The file is binary."""
+
+
+def decode(
+    data: bytes, encoding: str | None, warn: Warn, *, font_codec: str | None = None, declared: str | None = None
+) -> str:
+    """`encoding` is the option's value, `font_codec` that of the printer's font, and `declared` the file's own word."""
+    forced, fallback = encodings.split(encoding)
+    if forced:
+        return _as_told(data, forced, "as Encoding says")
     for mark, name in MARKED:
         if data.startswith(mark) and name != "utf-8":
             return _strictly(data, name, "as its first bytes say")
@@ -42,12 +38,40 @@ def decode(data: bytes, encoding: str | None, warn: Warn) -> str:
         warn(f"the text has no byte-order mark, so {likely.upper()} was assumed; Encoding= overrides that")
         return _strictly(data, likely, "as it seems to be")
     text = data.decode("utf-8", "surrogateescape")
-    stray = 0 if text.isascii() else sum("\udc80" <= char <= "\udcff" for char in text)
-    if stray and sum(char > "\x7f" for char in text) < 2 * stray:
-        text = data.decode("ascii", "surrogateescape")
-    if stray and not _is_binary(text):
-        warn("the text is not UTF-8, so Windows-1252 was assumed; Encoding= overrides that")
-    return text.translate(_WINDOWS) if stray else text
+    stray = 0 if text.isascii() else len(data) - len(text.encode(errors="ignore"))
+    if not stray:
+        return text
+    if _is_binary(text):
+        return text.translate(_WINDOWS)
+    if declared and (known := _leniently(data, encodings.widest(declared))):
+        return known
+    if fallback:
+        return _as_told(data, fallback, "as the queue's Encoding says")
+    mostly_utf8 = len(text) - len(text.encode("ascii", "ignore")) >= 2 * stray
+    from tillroll.text.legacy import detect
+
+    if (found := detect(data, font_codec)) and (known := _leniently(data, found)):
+        return known
+    warn("the text is not UTF-8, so Windows-1252 was assumed; Encoding= overrides that")
+    return (text if mostly_utf8 else data.decode("ascii", "surrogateescape")).translate(_WINDOWS)
+
+
+def _as_told(data: bytes, encoding: str, why: str) -> str:
+    try:
+        return _strictly(data, encoding, why)
+    except LookupError:
+        raise OptionError(f"Encoding={encoding} is not valid; use a name such as utf-8, cp1251 or shift_jis") from None
+    except DocumentError:
+        if known := _leniently(data, encodings.widest(encoding)):
+            return known
+        raise
+
+
+def _leniently(data: bytes, encoding: str) -> str | None:
+    try:
+        return _strictly(data, encoding, "")
+    except (LookupError, DocumentError):
+        return None
 
 
 def _strictly(data: bytes, encoding: str, why: str) -> str:
@@ -88,8 +112,19 @@ def clean(text: str, warn: Warn) -> str:
     return unicodedata.normalize("NFC", visible.encode(errors="replace").decode())
 
 
-def read_text(data: bytes, encoding: str | None, warn: Warn) -> str:
-    text = decode(data, encoding, warn).rstrip("\0").removesuffix("\x1a")  # padding, and DOS's end-of-file mark
+def read_text(data: bytes, encoding: str | None, warn: Warn, font_codec: str | None = None) -> str:
+    text = decode(data, encoding, warn, font_codec=font_codec)
+    text = text.rstrip("\0").removesuffix("\x1a")  # padding, and DOS's end-of-file mark
     if _is_binary(text):
-        raise DocumentError(f"the file is not text, a PDF or an image; {RAW_HINT}")
+        raise NotTextError("the file is not text, nor any format that Tillroll knows; save it as a PDF or a PNG")
     return clean(text, warn)
+
+
+def read_markup(data: bytes, encoding: str | None, warn: Warn, font_codec: str | None = None) -> str:
+    """HTML or SVG. One that was saved again as Unicode keeps its old declaration, so that counts only for the rest."""
+    import re
+
+    said = re.search(rb"""<(?:meta[^>]+charset|\?xml[^>]+encoding)\s*=\s*["']?([\w.:-]+)""", data[:4096], re.IGNORECASE)
+    declared = said[1].decode() if said and not said[1].lower().startswith(b"utf") else None
+    text = decode(data, encoding, warn, font_codec=font_codec, declared=declared)
+    return text.lstrip("\ufeff").rstrip("\0").removesuffix("\x1a")

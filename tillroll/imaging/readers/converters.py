@@ -1,27 +1,43 @@
 """Other programs that make a PDF for us."""
 
 import os
+import signal
 import tempfile
 from collections.abc import Sequence
 from typing import BinaryIO
 
 from tillroll.errors import DocumentError
 from tillroll.imaging.readers.poppler import INPUT, READ_BYTES
-from tillroll.imaging.tools import Tool
+from tillroll.imaging.tools import Limits, Tool
 from tillroll.scratch import scratch_file
 
 A4_OR_LETTER_PT = (612.0, 842.0)  # large enough for either
 MAX_BYTES = 1 << 30
+# A receipt takes a tenth of a second. A long document earns more time by its size, which an endless loop does not.
+POSTSCRIPT_SECONDS, POSTSCRIPT_BYTES_PER_SECOND = 5, 100_000
+POSTSCRIPT_MEMORY_BYTES = 1 << 30
 
 
-def _output(tool: Tool, failure: str) -> BinaryIO:
+def output_of(tool: Tool, what: str) -> BinaryIO:
+    """All that the tool writes, once it has ended within its limits. Its status is the caller's to judge."""
     file = scratch_file()
-    with tool:
-        while (data := tool.read(READ_BYTES)) and file.tell() < MAX_BYTES:
-            file.write(data)
-        if data or tool.finish() or tool.status:
-            raise DocumentError(f"{failure}: {next(iter(tool.complaints), 'it gives no reason')}")
+    while data := tool.read(READ_BYTES):
+        if file.tell() >= MAX_BYTES:
+            raise DocumentError(f"{what} makes a PDF of more than 1 GB, which is the limit")
+        file.write(data)
+    tool.finish()
+    if tool.limits and tool.status == -signal.SIGXCPU:
+        seconds = tool.limits.processor_seconds
+        raise DocumentError(f"{what} did not finish in {seconds} s, which is the limit; it is endless or too intricate")
     file.seek(0)
+    return file
+
+
+def _output(tool: Tool, what: str, failure: str) -> BinaryIO:
+    with tool:
+        file = output_of(tool, what)
+        if tool.status:
+            raise DocumentError(f"{failure}: {next(iter(tool.complaints), 'it gives no reason')}")
     return file
 
 
@@ -35,7 +51,7 @@ def impose(file: BinaryIO, options: Sequence[str], size_pt: tuple[float, float])
         program = os.path.join(os.environ.get("CUPS_SERVERBIN", "/usr/lib/cups"), "filter/pdftopdf")
         argv = [program, "1", "-", "-", "1", " ".join([*options, "pdfAutoRotate=false page-logging=false"]), INPUT]
         tool = Tool(argv, file.fileno(), {"PPD": ppd.name, "TMPDIR": tempfile.gettempdir()})
-        return _output(tool, "pdftopdf could not put the pages together")
+        return _output(tool, "number-up", "pdftopdf could not put the pages together")
 
 
 def from_postscript(file: BinaryIO, size_pt: tuple[float, float] | None) -> BinaryIO:
@@ -46,4 +62,6 @@ def from_postscript(file: BinaryIO, size_pt: tuple[float, float] | None) -> Bina
     for kind in ("Color", "Gray"):  # JPEG would blur barcodes
         argv += [f"-dAutoFilter{kind}Images=false", f"-d{kind}ImageFilter=/FlateEncode"]
     os.lseek(file.fileno(), 0, os.SEEK_SET)
-    return _output(Tool([*argv, "-_"], file.fileno()), "the PostScript is damaged")
+    seconds = POSTSCRIPT_SECONDS + os.fstat(file.fileno()).st_size // POSTSCRIPT_BYTES_PER_SECOND
+    tool = Tool([*argv, "-_"], file.fileno(), limits=Limits(seconds, POSTSCRIPT_MEMORY_BYTES))
+    return _output(tool, "the PostScript", "the PostScript is damaged")

@@ -15,7 +15,8 @@ from tillroll.imaging.page import MAX_PIXELS, Layout, Page, Warn, check_page_cou
 from tillroll.imaging.sheet import Sheet
 from tillroll.scratch import scratch_file
 
-FORMATS = ("PNG", "JPEG", "GIF", "BMP", "PPM", "TIFF", "PCX")
+FORMATS = ("PNG", "JPEG", "GIF", "BMP", "PPM", "TIFF", "PCX", "WEBP")
+MAX_SIDE_PIXELS = 1_000_000  # 20 m at 1200 dpi. Memory goes by the side too, and not only by the area.
 TOO_LARGE = "the image has more than 100 megapixels, which is the limit"
 ORIENTATION, X_RESOLUTION = 0x0112, 0x011A
 T = Image.Transpose
@@ -38,7 +39,7 @@ def _plain_errors() -> Iterator[None]:
     except Image.DecompressionBombError:
         raise DocumentError(TOO_LARGE) from None
     except UnidentifiedImageError:
-        raise DocumentError("the image is damaged, or is not PNG, JPEG, GIF, BMP or TIFF") from None
+        raise DocumentError("the image is damaged, or is not PNG, JPEG, GIF, BMP, TIFF or WebP") from None
     except (OSError, SyntaxError, ValueError, TypeError, KeyError, IndexError, EOFError, struct.error) as error:
         raise DocumentError(f"the image is cut short or damaged: {error}") from None
 
@@ -54,6 +55,9 @@ def frames(file: BinaryIO) -> Iterator[Image.Image]:
             image.seek(number)
             if image.width * image.height > MAX_PIXELS:
                 raise DocumentError(TOO_LARGE)
+            if max(image.size) > MAX_SIDE_PIXELS:
+                size = f"{image.width:,} x {image.height:,}"
+                raise DocumentError(f"the image is {size} pixels; the limit is {MAX_SIDE_PIXELS:,} on a side")
             image.draft("L", image.size)
             image.load()
         yield image

@@ -1,4 +1,4 @@
-"""Reads CUPS raster versions 1 to 3 and PWG raster, row by row."""
+"""Reads CUPS raster versions 1 to 3, PWG raster and Apple raster (URF), row by row."""
 
 import struct
 from collections.abc import Iterator
@@ -11,7 +11,10 @@ from tillroll.imaging.sheet import Sheet
 from tillroll.scratch import scratch_file
 
 VERSIONS = {b"RaSt": 1, b"RaS2": 2, b"RaS3": 3}
-MAGICS = (*VERSIONS, *(magic[::-1] for magic in VERSIONS))
+APPLE_MAGIC = b"UNIR"
+# Apple's colour spaces by CUPS's numbers: sGray, sRGB, CIE Lab, Adobe RGB, grey, RGB and CMYK.
+APPLE_SPACES = {0: (18, 1), 1: (19, 3), 2: (16, 3), 3: (20, 3), 4: (0, 1), 5: (1, 3), 6: (6, 4)}  # and their colours
+MAGICS = (APPLE_MAGIC, *VERSIONS, *(magic[::-1] for magic in VERSIONS))
 WHITE_SPACES, BLACK_SPACE, RGB_SPACES = (0, 18), 3, (1, 19, 20)
 MAX_WIDTH_PIXELS = 32_768
 MAX_PAGE_PIXELS = 2_000_000_000
@@ -59,10 +62,16 @@ class Raster:
         self._file = file
         magic = file.read(4)
         if magic not in MAGICS:
-            raise DocumentError("the file is not CUPS or PWG raster" if magic else "the file is empty")
+            raise DocumentError(
+                "the file is not CUPS or PWG raster, nor Apple raster" if magic else "the file is empty"
+            )
         self._order = ">" if magic in VERSIONS else "<"
-        self._version = VERSIONS.get(magic) or VERSIONS[magic[::-1]]
+        self._apple = magic == APPLE_MAGIC
+        # Apple's rows are packed like version 2's.
+        self._version = 2 if self._apple else VERSIONS.get(magic) or VERSIONS[magic[::-1]]
         self._number = 1
+        if self._apple and self._read(8)[:4] != b"AST\0":  # the page count after it is often left at 0
+            raise DocumentError("the file is not CUPS or PWG raster, nor Apple raster")
         header = self._header()
         if header is None:
             raise DocumentError("the raster has no pages")
@@ -84,14 +93,32 @@ class Raster:
             self._number += 1
             header = self._header()
 
+    def page_digests(self) -> Iterator[bytes]:
+        """Reads the pages only to tell which are the same."""
+        import hashlib
+
+        header: Header | None = self.first
+        while header:
+            check_page_count(self._number)
+            digest = hashlib.sha256(repr(header).encode())
+            for chunk in self._chunks(header):
+                digest.update(chunk)
+            yield digest.digest()
+            self._number += 1
+            header = self._header()
+
     def _header(self) -> Header | None:
-        size = 420 if self._version == 1 else 1796
+        size = 32 if self._apple else 420 if self._version == 1 else 1796
         data = self._file.read(size)
         if not data:
             return None
         if len(data) < size:
             raise DocumentError(f"the raster is cut short in the header of page {self._number}")
-        header = Header(*struct.unpack_from(self._order + "2I56xI28x2I4x5I", data, 276))
+        header = (
+            _apple_header(data)
+            if self._apple
+            else Header(*struct.unpack_from(self._order + "2I56xI28x2I4x5I", data, 276))
+        )
         header.check()
         return header
 
@@ -125,6 +152,15 @@ class Raster:
             if len(row) > size:
                 raise DocumentError(f"the raster is damaged in page {self._number}: a run passes the end of its row")
             yield from [bytes(row)] * repeats
+
+
+def _apple_header(data: bytes) -> Header:
+    pixel_bits, apple_space, width, height, dpi = struct.unpack_from(">2B10x3I", data)
+    if apple_space not in APPLE_SPACES:
+        raise DocumentError(f"the Apple raster has colour space {apple_space}; use grey or RGB")
+    space, colours = APPLE_SPACES[apple_space]
+    row_bytes = (width * pixel_bits + 7) // 8
+    return Header(dpi, dpi, 1, width, height, pixel_bits // colours, pixel_bits, row_bytes, 0, space)
 
 
 def _needs_no_fitting(header: Header, layout: Layout) -> bool:
