@@ -11,6 +11,7 @@ MARKED = (
     *((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32")),
     *((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"), (codecs.BOM_UTF8, "utf-8")),
 )
+DAMAGED_UTF8_RATIO = 5  # sound characters to each stray byte; other encodings do not get so many by chance
 RAW_HINT = "to send printer commands unchanged, print with -o raw"
 CONTROLS = "".join(map(chr, (*range(9), *range(14, 32), *range(127, 160))))
 _VISIBLE = {ord(char): f"^{chr(ord(char) ^ 64)}" if char < "\x80" else f"<{ord(char):X}>" for char in CONTROLS}
@@ -43,17 +44,18 @@ def decode(
         return text
     if _is_binary(text):
         return text.translate(_WINDOWS)
-    if declared and (known := _leniently(data, encodings.widest(declared))):
-        return known
-    if fallback:
-        return _as_told(data, fallback, "as the queue's Encoding says")
-    mostly_utf8 = len(text) - len(text.encode("ascii", "ignore")) >= 2 * stray
-    from tillroll.text.legacy import detect
+    sound = len(text) - len(text.encode("ascii", "ignore")) - stray  # characters that are UTF-8 and not ASCII
+    if sound < DAMAGED_UTF8_RATIO * stray:
+        if declared and (known := _leniently(data, encodings.widest(declared))):
+            return known
+        if fallback:
+            return _as_told(data, fallback, "as the queue's Encoding says")
+        from tillroll.text.legacy import detect
 
-    if (found := detect(data, font_codec)) and (known := _leniently(data, found)):
-        return known
+        if (found := detect(data, font_codec)) and (known := _leniently(data, found)):
+            return known
     warn("the text is not UTF-8, so Windows-1252 was assumed; Encoding= overrides that")
-    return (text if mostly_utf8 else data.decode("ascii", "surrogateescape")).translate(_WINDOWS)
+    return (text if sound >= stray else data.decode("ascii", "surrogateescape")).translate(_WINDOWS)
 
 
 def _as_told(data: bytes, encoding: str, why: str) -> str:

@@ -24,7 +24,7 @@ SCRIPTS = {
 }
 LEAST_CONFIDENCE = 0.45  # chardet gives a short Korean receipt 0.5
 LEAST_LEAD = 0.2  # over the next reading that also makes words
-LEAST_LETTERS = 6  # different ones: a rule of DOS box characters is one letter over and over
+LEAST_LETTERS = 6  # different ones
 LEAST_LETTERS_WITH_FONT = 2
 WORD_SHARE = 0.7  # of the letters; the rest may stand alone or touch a Latin letter, as in "2개" or "T恤"
 
@@ -83,7 +83,8 @@ def _words(sample: bytes, codec: str, least_letters: int) -> str | None:
         return None
     letters = {char for char in set(text) if not char.isascii() and unicodedata.category(char)[0] in "LMC"}
     own = "".join(char for char in letters if unicodedata.name(char, "?").split()[0] in SCRIPTS[codec])
-    if len(own) < least_letters:
+    # A rule of DOS box characters reads as one letter over and over.
+    if len(own) < least_letters or re.search(rf"([{own}])\1{{4}}", text):
         return None
     words = re.findall(rf"(?<![A-Za-z{own}])[{own}]{{2,}}(?![A-Za-z{own}])", text)
     # The wrong Cyrillic or Greek page turns capitals and small letters about.

@@ -16,6 +16,7 @@ PX_PER_MM = 96 / 25.4
 BASE = "file:///document/"  # never opened; with no base, a relative link would be dropped unreported
 ROLL_SLACK_MM = 3  # "80 mm" pages run from 79 to 82.5 mm
 SLACK_PX = 0.5
+LAST_UNICODE_RANGE = 122  # in OpenType's OS/2 table
 MOST_NOTES = 20
 UNSIZED_SVG_PX = ("1200", "4800")  # room for whatever a browser's window would have shown
 PHYSICAL_UNITS = ("mm", "cm", "in", "pt", "pc")
@@ -164,6 +165,14 @@ def _unclipped(document: Any, *, shorten: bool) -> Any:
     return document
 
 
+def _accept_any_font() -> None:
+    """Unifont, which stands in for missing CJK fonts, sets a reserved bit that fontTools refuses to write back."""
+    from fontTools.ttLib.tables.O_S_2f_2 import table_O_S_2f_2 as table
+
+    strict = table.setUnicodeRanges
+    table.setUnicodeRanges = lambda self, bits: strict(self, {bit for bit in bits if bit <= LAST_UNICODE_RANGE})
+
+
 def main() -> int:
     try:
         import weasyprint
@@ -171,6 +180,7 @@ def main() -> int:
         return NOT_INSTALLED
     from PIL import Image
 
+    _accept_any_font()
     Image.init()
     Image.ID.remove("EPS")  # Pillow would run Ghostscript on it
     logging.getLogger("weasyprint").addHandler(_DamagedPictures())
