@@ -1,5 +1,5 @@
 """Turns grey into dots."""
 
-from tillroll.imaging.halftone.dots import halftone
+from tillroll.imaging.halftone.dots import Above, halftone
 
-__all__ = ["halftone"]
+__all__ = ["Above", "halftone"]

@@ -4,31 +4,52 @@ from collections.abc import Callable
 
 from PIL import Image, ImageChops
 
-from tillroll.imaging.halftone.regions import Region, extremes, find_regions
+from tillroll.imaging.halftone.levels import (
+    EDGE_CONTRAST,
+    NEAR_DOTS,
+    PAPER_FROM,
+    SOLID_PANEL_BELOW,
+    SOLID_STROKE_BELOW,
+    TINT_DOTS,
+    TINT_FROM,
+    between,
+    darken,
+    extremes,
+)
+from tillroll.imaging.halftone.regions import Region, find_regions, join_paper
+from tillroll.imaging.halftone.shading import find_shading
 from tillroll.imaging.page import WHITE_FROM
 
 # A heated dot spreads past its cell, so mid-greys get fewer dots than their level asks for.
 DOT_GAIN_GAMMA = 0.7
-EDGE_CONTRAST = 23
-SOLID_STROKE_BELOW = 176  # the inside of a grey letter
-SOLID_PANEL_BELOW = 96
-TINT_FROM = 200
-FADE_DOTS = 64
-TINT_DOTS = 1500  # of one level; smoothed edges alone have fewer
+# One step of Darkness. Three of them either way still leave black black and paper white.
+GAMMA_STEP, THRESHOLD_STEP, CUT_STEP = 1.2, 24, 0.09
+FADE_DOTS, FADE_LEVELS = 64, 16  # how far a scan's paper takes to fade into white, and how deep its grain is
+HIGHLIGHT_FROM = 248  # a photo's white, which stray dots would only soil
+PAPER_SPREAD = 10  # the grain of a scan, either side of its paper's level
+PAPER_SHARE = 0.4  # of the strip has one level if that level is the paper
+PHOTOGRAPHED_SHARE = 0.5  # of the strip is not white if its paper was photographed
+INK_BELOW = 100  # with nothing as dark on it, a tint is the picture and not its paper
 
 
-def halftone(grey: Image.Image, method: str, darkness: int = 0) -> bytes:
-    """Packed rows in which 1 is black."""
-    gamma = DOT_GAIN_GAMMA * 1.2**darkness
+class Above:
+    """What one strip of a page tells the next. Blank grey paper looks like a grey picture, but for the text above."""
+
+    ends_in_backdrop = False
+
+
+def halftone(grey: Image.Image, method: str, darkness: int = 0, above: Above | None = None) -> bytes:
+    """Packed rows in which 1 is black. Give all the strips of a page the same `above`."""
+    gamma = DOT_GAIN_GAMMA * GAMMA_STEP**darkness
     curve = [round(255 * (level / 255) ** gamma) for level in range(256)]
     if method == "Threshold":
-        ink = _where(grey, lambda level: level < 128 + 24 * darkness)
+        ink = _where(grey, lambda level: level < 128 + THRESHOLD_STEP * darkness)
     elif method == "Diffusion":
         ink = _diffuse(grey.point(curve))
     elif method == "Ordered":
         ink = _where(ImageChops.subtract(_bayer(grey.size), grey.point(curve)), bool)
     else:
-        ink = _by_region(grey, curve, darkness)
+        ink = _by_region(grey, curve, darkness, above or Above())
     return ink.tobytes()
 
 
@@ -49,36 +70,53 @@ def _bayer(size: tuple[int, int]) -> Image.Image:
     return Image.frombytes("L", size, b"".join(rows) * (size[1] // 8 + 1))
 
 
-def _by_region(grey: Image.Image, curve: list[int], darkness: int) -> Image.Image:
+def _by_region(grey: Image.Image, curve: list[int], darkness: int, above: Above) -> Image.Image:
     """Strokes are thresholded against their surroundings; areas of tone are diffused."""
     histogram = grey.histogram()
+    under_backdrop, above.ends_in_backdrop = above.ends_in_backdrop, False
     if not any(histogram[1:255]):
         return _where(grey, lambda level: level == 0)
     white_from = _paper_level(histogram)
     clean = grey.point([level if level < white_from else 255 for level in range(256)])
-    regions = find_regions(clean)
+    regions = find_regions(grey, clean, under_backdrop)
+    if sum(histogram[:PAPER_FROM]) > PHOTOGRAPHED_SHARE * sum(histogram):
+        regions = join_paper(grey, regions, under_backdrop)
+    above.ends_in_backdrop = any(region.lifted and region.box[3] == grey.height for region in regions)
+    free = Image.new("1", grey.size, 255) if regions else None
     for region in regions:
-        if region.backdrop:
-            clean.paste(255, region.box, region.backdrop)
-            # Where a scan's paper fades into white, its grain would print as a band of specks.
-            around = (
-                region.box[0] - FADE_DOTS,
-                region.box[1] - FADE_DOTS,
-                region.box[2] + FADE_DOTS,
-                region.box[3] + FADE_DOTS,
-            )
-            clean.paste(clean.crop(around).point([*range(white_from - 16), *[255] * (272 - white_from)]), around)
+        if region.lifted:
+            _clear_backdrop(clean, region, region.lifted, white_from)
+        if free and (region.lifted or region.is_photo):
+            free.paste(0, region.box, region.mask)
+    tints = []
+    for shading in find_shading(grey, free):
+        if shading.is_paper:
+            clean.paste(255, shading.box, shading.mask)
+        else:
+            unspotted = clean.crop(shading.box).point(lambda level: max(level, SOLID_STROKE_BELOW))
+            clean.paste(unspotted, shading.box, shading.mask)
+            tints.append(shading)
 
     darkest, lightest = extremes(clean)
-    cut = Image.blend(darkest, lightest, 0.5 + 0.09 * darkness)
+    cut = Image.blend(darkest, lightest, 0.5 + CUT_STEP * darkness)
     strokes = _where(ImageChops.subtract(cut, clean), bool)
-    near_edge = _where(ImageChops.subtract(lightest, darkest), lambda contrast: contrast >= EDGE_CONTRAST)
+    near_edge = _where(ImageChops.subtract_modulo(lightest, darkest), lambda contrast: contrast >= EDGE_CONTRAST)
     if max(histogram[TINT_FROM:white_from], default=0) > TINT_DOTS:
         _leave_tints_without_outline(near_edge, darkest, lightest)
+    for tint in tints:
+        near_edge.paste(0, tint.box, between(darken(tint.mask.convert("L"), NEAR_DOTS), 255))
     tone = clean.point([0] * SOLID_STROKE_BELOW + curve[SOLID_STROKE_BELOW:])
     for region in regions:
         _shade(region, grey, clean, tone, near_edge, curve)
     return Image.composite(strokes, _diffuse(tone), near_edge)
+
+
+def _clear_backdrop(clean: Image.Image, region: Region, lifted: Image.Image, white_from: int) -> None:
+    # Where a scan's paper fades into white, its grain would print as a band of specks.
+    left, top, right, bottom = region.box
+    around = (left - FADE_DOTS, top - FADE_DOTS, right + FADE_DOTS, bottom + FADE_DOTS)
+    clean.paste(lifted, region.box, region.mask)
+    clean.paste(255, around, between(clean.crop(around), white_from - FADE_LEVELS))
 
 
 def _leave_tints_without_outline(near_edge: Image.Image, darkest: Image.Image, lightest: Image.Image) -> None:
@@ -91,7 +129,11 @@ def _shade(
     region: Region, grey: Image.Image, clean: Image.Image, tone: Image.Image, near_edge: Image.Image, curve: list[int]
 ) -> None:
     if region.is_photo:
-        tone.paste(grey.crop(region.box).point([*curve[:248], *[255] * 8]), region.box, region.mask)
+        tone.paste(
+            grey.crop(region.box).point(curve[:HIGHLIGHT_FROM] + [255] * (256 - HIGHLIGHT_FROM)),
+            region.box,
+            region.mask,
+        )
         near_edge.paste(0, region.box, region.mask)
     else:
         shades = [0] * SOLID_PANEL_BELOW + curve[SOLID_PANEL_BELOW:]
@@ -101,5 +143,6 @@ def _shade(
 def _paper_level(histogram: list[int]) -> int:
     """Where white begins: lower than usual on a scan or a tinted page, whose background is not white."""
     level = max(range(TINT_FROM, 256), key=histogram.__getitem__)
-    tinted = sum(histogram[level - 10 : level + 11]) > 0.4 * sum(histogram) and sum(histogram[:100]) > 0
-    return min(WHITE_FROM, level - 20) if tinted else WHITE_FROM
+    paper = sum(histogram[level - PAPER_SPREAD : level + PAPER_SPREAD + 1])
+    tinted = paper > PAPER_SHARE * sum(histogram) and any(histogram[:INK_BELOW])
+    return min(WHITE_FROM, level - 2 * PAPER_SPREAD) if tinted else WHITE_FROM

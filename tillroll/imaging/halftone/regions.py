@@ -1,139 +1,95 @@
 """Finds the areas of tone on a page: photos, flat panels, and backdrops with marks on them."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
-from PIL import Image, ImageChops
+from PIL import Image
+
+from tillroll.imaging.halftone.backdrop import is_textured, lift_marks
+from tillroll.imaging.halftone.grid import Box, Grid
+from tillroll.imaging.halftone.levels import (
+    BLACK_BELOW,
+    PAPER_FROM,
+    SOLID_PANEL_BELOW,
+    TINT_FROM,
+    between,
+    off_peaks,
+    percentile,
+)
+from tillroll.imaging.halftone.shading import is_shading
 
 CELL_DOTS = 8
 # An area counts once it holds one of these blocks of cells with no paper showing.
 SEED_BLOCKS = ((4, 3), (3, 4), (7, 2))
 # An area of one grey must also hold one of these, or it may be a large letter.
 PANEL_BLOCKS = ((7, 7), (14, 2))
-BLACK_BELOW = 24
-LIGHT_FROM = 120
-MARK_CONTRAST, GRAIN_CONTRAST = 56, 20
+MOSTLY_COVERED = 160  # of 255; the area goes on across thin white lines and highlights
+LEAST_GREY_SHARE = 0.15  # smoothing the edges of a black shape makes fewer greys
+FLAT_LEVELS, FLAT_SPREAD = 3, 2  # a drawing has a few colours, each give or take rounding
+MOST_STRAY_SHARE = 0.3  # of a drawing's greys are edges between its colours
+LEAST_PAPER_SHARE = 0.5  # of the strip; less is the background of a picture
+DARK_SHARE = 0.25  # of a region; text in a shadow covers less
+PHOTO_BOX_SHARE = 0.45  # a photo that fills this much of its box is a rectangle with highlights
 
 
 class Region(NamedTuple):
-    box: tuple[int, int, int, int]
+    box: Box
     mask: Image.Image | None  # None for the whole box
     is_photo: bool = False
-    backdrop: Image.Image | None = None  # the dots behind text or bars, which print as paper
+    lifted: Image.Image | None = None  # a backdrop's marks, on white
 
 
-class _Grid:
-    """A set of cells is one integer, so that a shift moves them all. A white margin keeps rows apart."""
-
-    def __init__(self, grey: Image.Image) -> None:
-        cover = grey.point([255] * 255 + [0]).reduce(CELL_DOTS)
-        self.size = ((cover.width + 15) // 8 * 8, cover.height)
-        self.cover = cover.crop((0, 0, *self.size))
-
-    def cells(self, least_cover: int) -> int:
-        return int.from_bytes(self.cover.point([0] * least_cover + [255] * (256 - least_cover), "1").tobytes())
-
-    def grow(self, cells: int) -> int:
-        cells |= cells << 1 | cells >> 1
-        return (cells | cells << self.size[0] | cells >> self.size[0]) & ((1 << self.size[0] * self.size[1]) - 1)
-
-    def shrink(self, cells: int) -> int:
-        return cells & ~self.grow(~cells & ((1 << self.size[0] * self.size[1]) - 1))
-
-    def blocks(self, cells: int, width: int, height: int) -> int:
-        for step in [1] * (width - 1) + [self.size[0]] * (height - 1):
-            cells &= cells >> step
-        return cells
-
-    def picture(self, cells: int) -> Image.Image:
-        return Image.frombytes("1", self.size, cells.to_bytes(self.size[0] * self.size[1] // 8))
+def find_regions(grey: Image.Image, clean: Image.Image, under_backdrop: bool) -> list[Region]:
+    """`clean` is `grey` with its paper at exactly 255. `under_backdrop` if the strip above ended in a backdrop."""
+    grid = Grid(clean.size, CELL_DOTS)
+    cover = grid.cover(between(clean, 0, 255, "L"))
+    areas = grid.areas(grid.blocks(grid.cells(cover), SEED_BLOCKS), grid.cells(cover, MOSTLY_COVERED))
+    return [region for area in areas if (region := _classify(grey, clean, grid, area, under_backdrop))]
 
 
-def find_regions(grey: Image.Image) -> list[Region]:
-    """`grey` has its paper at exactly 255."""
-    grid = _Grid(grey)
-    full, mostly = grid.cells(255), grid.cells(160)
-    seeds = 0
-    for block in SEED_BLOCKS:
-        seeds |= grid.blocks(full, *block)
-    regions = []
-    while seeds:
-        area, grown = 0, seeds & -seeds
-        while grown != area:
-            area, grown = grown, grid.grow(grown) & mostly
-        seeds &= ~area
-        if region := _classify(grey, grid, area):
-            regions.append(region)
-    return regions
+def join_paper(grey: Image.Image, regions: list[Region], under_backdrop: bool) -> list[Region]:
+    """One backdrop for all of a photographed sheet that is bright enough, in places, to pass for white.
+
+    Its shadows have been found as regions of their own, and its creases not at all.
+    """
+    pictures = [region for region in regions if _is_picture(grey, region)]
+    paper = Image.new("1", grey.size, 255)
+    for picture in pictures:
+        paper.paste(0, picture.box, picture.mask)
+    levels = grey.histogram(paper)
+    is_drawn = off_peaks(levels[TINT_FROM:], FLAT_LEVELS, 0) <= MOST_STRAY_SHARE * sum(levels[TINT_FROM:])
+    if is_drawn or sum(levels) < LEAST_PAPER_SHARE * grey.width * grey.height:
+        return regions
+    lifted = lift_marks(grey, between(grey, PAPER_FROM), paper, under_backdrop)
+    return [Region((0, 0, *grey.size), paper, lifted=lifted), *pictures] if lifted else regions
 
 
-def _classify(grey: Image.Image, grid: _Grid, area: int) -> Region | None:
-    columns = -(-grey.width // CELL_DOTS)
+def _is_picture(grey: Image.Image, region: Region) -> bool:
+    """As against a shadow, which is smooth and not very dark."""
+    if region.lifted:
+        return False
+    part = grey.crop(region.box)
+    return percentile(part.histogram(region.mask), DARK_SHARE) < SOLID_PANEL_BELOW or is_textured(part, region.mask)
+
+
+def _classify(grey: Image.Image, clean: Image.Image, grid: Grid, area: int, under_backdrop: bool) -> Region | None:
     around = grid.grow(area)
-    cells = grid.picture(around).crop((0, 0, columns, grid.size[1])).getbbox() or (0, 0, 1, 1)
-    left, top, right, bottom = cells
-    box = (left * CELL_DOTS, top * CELL_DOTS, min(grey.width, right * CELL_DOTS), min(grey.height, bottom * CELL_DOTS))
-    part = grey.crop(box)
-
-    def mask_of(chosen: int) -> Image.Image:
-        size = ((right - left) * CELL_DOTS, (bottom - top) * CELL_DOTS)
-        return grid.picture(chosen).crop(cells).resize(size).crop((0, 0, *part.size))
-
-    mask = mask_of(around)
-    histogram = part.histogram(mask)[:255]
-    greys = [0] * BLACK_BELOW + histogram[BLACK_BELOW:]
-    total = sum(greys)
-    if total < 0.15 * sum(histogram):
+    left, top, right, bottom = span = grid.span(around)
+    box, mask = grid.box(span), grid.mask(around, span)
+    cleaned = clean.crop(box)
+    histogram = cleaned.histogram(mask)[:255]
+    greys = histogram[BLACK_BELOW:]
+    if sum(greys) < LEAST_GREY_SHARE * sum(histogram):
         return None  # black and white, with smoothed edges
-    for _ in range(3):
-        peak = greys.index(max(greys))
-        greys[max(0, peak - 2) : peak + 3] = [0] * len(greys[max(0, peak - 2) : peak + 3])
-    flat = sum(greys) < 0.3 * total
-    if flat and not any(grid.blocks(area, *block) for block in PANEL_BLOCKS):
+    flat = off_peaks(greys, FLAT_LEVELS, FLAT_SPREAD) < MOST_STRAY_SHARE * sum(greys)
+    if flat and not grid.blocks(area, PANEL_BLOCKS):
         return None
-    if backdrop := _backdrop(part, mask, mask_of(grid.shrink(grid.shrink(around)))):
-        return Region(box, mask, backdrop=backdrop)
-    # A photo's highlights are holes in the area, yet belong to it.
-    fills_box = area.bit_count() > 0.45 * (right - left) * (bottom - top)
+    part, inside = grey.crop(box), grid.mask(grid.shrink(grid.shrink(around)), span)
+    is_page = box[3] - box[1] == grey.height
+    is_pale = is_shading(part, grid.mask(area, span))
+    may_be_blank = under_backdrop and top == 0
+    if (is_page or not is_pale) and (lifted := lift_marks(part, between(cleaned, 255), inside, may_be_blank)):
+        return Region(box, mask, lifted=lifted)
+    if is_pale:
+        return None
+    fills_box = area.bit_count() > PHOTO_BOX_SHARE * (right - left) * (bottom - top)
     return Region(box, None if fills_box and not flat else mask, is_photo=not flat)
-
-
-def _backdrop(part: Image.Image, mask: Image.Image, inside: Image.Image) -> Image.Image | None:
-    """Where the area is light and smooth, with nothing on it but dark strokes: a tint, a gradient or a scan's paper."""
-    from PIL import ImageFilter
-
-    darkest, lightest = extremes(part)
-    # Paper counts as the area's usual shade, or the area's rim would look like a stroke.
-    usual = max(range(255), key=lightest.histogram(inside).__getitem__)
-    shade = lightest.point([*range(255), usual])
-    ground = shade.reduce(CELL_DOTS).filter(ImageFilter.MaxFilter(5)).resize(part.size, Image.Resampling.BILINEAR)
-    depth = ImageChops.subtract(ground, part)
-    contrast = ImageChops.subtract(lightest, darkest)
-    levels, grounds = part.histogram(inside), ground.histogram(inside)
-    count = sum(levels)
-    marks = ImageChops.logical_and(inside, depth.point([0] * MARK_CONTRAST + [255] * (256 - MARK_CONTRAST), "1"))
-    on_marks = contrast.histogram(marks)
-    has_strokes = sum(on_marks) > 0.002 * count and sum(on_marks[MARK_CONTRAST:]) > 0.5 * sum(on_marks)
-    smooth = sum(contrast.histogram(inside)[GRAIN_CONTRAST:MARK_CONTRAST]) < 0.12 * count
-    # White letters on a mid-grey would vanish with it.
-    has_white_strokes = sum(grounds[:200]) > 0.9 * count and levels[255] > 0.01 * count
-    if not (has_strokes and smooth) or has_white_strokes or sum(grounds[:LIGHT_FROM]) > 0.05 * count:
-        return None
-    # The middle of a large dark shape is as dark as its surroundings, and is no ground.
-    light = ground.point([0] * LIGHT_FROM + [255] * (256 - LIGHT_FROM), "1")
-    return ImageChops.logical_and(ImageChops.logical_and(mask, light), depth.point([255] * 32 + [0] * 224, "1"))
-
-
-def extremes(grey: Image.Image) -> tuple[Image.Image, Image.Image]:
-    """The darkest and the lightest level in the 5 by 5 dots around each dot. Pillow's rank filters take far longer."""
-    padded = Image.new("L", (grey.width + 4, grey.height + 4), 255)
-    padded.paste(grey, (2, 2))
-
-    def spread(pick: Callable[[Image.Image, Image.Image], Image.Image]) -> Image.Image:
-        image = padded
-        for dx, dy in ((1, 0), (1, 0), (2, 0), (0, 1), (0, 1), (0, 2)):
-            # The result is as small as the smaller operand.
-            image = pick(image, image.crop((dx, dy, image.width, image.height)))
-        return image
-
-    return spread(ImageChops.darker), spread(ImageChops.lighter)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from PIL import Image
 
 from tillroll.imaging.layout.fit import is_untidy, needs_layout
-from tillroll.imaging.layout.resample import READ_BYTES, _scaled, fit_sheet
+from tillroll.imaging.layout.resample import READ_BYTES, fit_sheet, scaled
 from tillroll.imaging.page import Layout, Page, Warn
 from tillroll.imaging.sheet import Box, Sheet, enclose
 
@@ -28,7 +28,7 @@ def sheet_pages(sheet: Sheet, x_scale: float, y_scale: float, layout: Layout, wa
             image, step = Image.new("L", (box.width, box.height)), max(1, int(READ_BYTES // sheet.width * both[1]))
             for top in range(box.top, box.bottom, step):
                 rows = range(top, min(box.bottom, top + step))
-                image.paste(_scaled(sheet, both, range(box.left, box.right), rows), (0, top - box.top))
+                image.paste(scaled(sheet, both, range(box.left, box.right), rows), (0, top - box.top))
             return image
 
         if pages := lay_out([Source(render, width, height, Box(0, 0, width, height), is_picture=True)], layout, warn):

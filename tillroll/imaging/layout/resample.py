@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from PIL import Image, ImageChops
 
 from tillroll.imaging.halftone import halftone
+from tillroll.imaging.halftone.levels import NEAR_DOTS
+from tillroll.imaging.halftone.outlines import BLURRED_FROM_SCALE, enlarge
 from tillroll.imaging.layout.fit import FOLD_DOTS, place, report_plain
 from tillroll.imaging.page import Layout, Page, Warn, check_length
 from tillroll.imaging.sheet import Box, Sheet, enclose
@@ -75,7 +77,7 @@ def _window(sheet: Sheet, scale: tuple[float, float], left_dots: int, head_dots:
     columns = range(max(0, origin), min(origin + wide.width, max(1, round(sheet.width * scale[0]))))
     step = max(1, int(READ_BYTES // sheet.width * scale[1]))
     for top in rows[::step]:
-        part = _scaled(sheet, scale, columns, range(top, min(rows.stop, top + step)))
+        part = scaled(sheet, scale, columns, range(top, min(rows.stop, top + step)))
         wide.paste(part, (columns.start - origin, top - rows.start))
     for edge, outward in ((FOLD_DOTS, -1), (FOLD_DOTS + head_dots - 1, 1)):
         for x in range(edge + outward, edge + outward * (FOLD_DOTS + 1), outward):
@@ -84,15 +86,21 @@ def _window(sheet: Sheet, scale: tuple[float, float], left_dots: int, head_dots:
     return wide.crop((FOLD_DOTS, 0, FOLD_DOTS + head_dots, wide.height))
 
 
-def _scaled(sheet: Sheet, scale: tuple[float, float], columns: range, rows: range) -> Image.Image:
+def scaled(sheet: Sheet, scale: tuple[float, float], columns: range, rows: range) -> Image.Image:
     reach = 0 if scale == (1, 1) else math.ceil(2 / min(1, scale[1]))  # of the bicubic filter
+    blurs = min(scale) >= BLURRED_FROM_SCALE
+    reach += NEAR_DOTS * blurs
     top, bottom = (min(sheet.height, y / scale[1]) for y in (rows.start, rows.stop))
     first, end = max(0, int(top) - reach), min(sheet.height, math.ceil(bottom) + reach)
     source = Image.frombuffer("L", (sheet.width, end - first), sheet.read(first, end), "raw", "L", 0, 1)
     if not reach:
         return source.crop((columns.start, 0, columns.stop, len(rows)))
     box = (columns.start / scale[0], top - first, min(sheet.width, columns.stop / scale[0]), bottom - first)
-    return source.resize((len(columns), len(rows)), Image.Resampling.BICUBIC, box)
+
+    def resize(image: Image.Image) -> Image.Image:
+        return image.resize((len(columns), len(rows)), Image.Resampling.BICUBIC, box)
+
+    return enlarge(source, resize) if blurs else resize(source)
 
 
 def turn(sheet: Sheet, quarter_turns: int, ink: Box | None) -> Sheet:
@@ -109,6 +117,6 @@ def turn(sheet: Sheet, quarter_turns: int, ink: Box | None) -> Sheet:
         slab = Image.new("L", (box.right - box.left, box.bottom - box.top), 255)
         for y in range(max(first, box.top), min(end, box.bottom), read_rows):
             rows = range(y, min(end, box.bottom, y + read_rows))
-            slab.paste(_scaled(sheet, (1, 1), range(box.left, box.right), rows), (0, y - box.top))
+            slab.paste(scaled(sheet, (1, 1), range(box.left, box.right), rows), (0, y - box.top))
         turned.add(slab.rotate(90 * quarter_turns, expand=True).tobytes())
     return turned

@@ -1,0 +1,118 @@
+"""Finds pale shading, whose edges and noise are not strokes.
+
+It works on the levels as they came. Once the palest have been made white, shading that wavers
+around that limit seems to be full of edges.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from PIL import Image, ImageChops
+
+from tillroll.imaging.halftone.grid import Box, Grid
+from tillroll.imaging.halftone.levels import (
+    BLACK_BELOW,
+    EDGE_CONTRAST,
+    MARK_CONTRAST,
+    NEAR_DOTS,
+    PAPER_FROM,
+    SOLID_STROKE_BELOW,
+    TINT_DOTS,
+    TINT_FROM,
+    between,
+    darken,
+    lighten,
+    off_peaks,
+    percentile,
+    without_strokes,
+)
+from tillroll.imaging.page import WHITE_FROM
+
+CELL_DOTS = 4  # fits between the words on a shaded row of the smallest print
+SEED_BLOCKS = ((2, 1), (1, 2))  # no legible black letter leaves this much pale
+COVERED = 192  # of 255; noise lifts some dots of a cell to white
+WAVER = 8  # how far rounding and compression move a flat level
+PALE_FROM = SOLID_STROKE_BELOW - WAVER
+STROKE_REACH_DOTS = 4  # strokes of ordinary print are at most twice as wide
+RIPPLE_REACH_DOTS = 8  # JPEG's ripples fill the block that a stroke touches
+RIPPLES = slice(3, 13)  # light specks of these heights are noise: more than rounding, less than a letter's hole
+RIPPLED_SHARE = 0.002  # drawn shading has none
+SHADES = 3  # a table has two shades of row and one of heading
+MOST_STRAY_SHARE, MOST_DARK_SHARE = 0.1, 0.03  # a photo has more dots between its shades, or under them
+EVEN_SHARE = 0.7  # of a small patch has one level if it is shading, and not black print shrunk to a blur
+BOX_SHARE = 0.75  # of its box, which a row or a round badge fills and a watermark's letter does not
+PANEL_DOTS = (112, 224)  # wider or taller than any straight stroke of a 72 pt letter
+LEAST_MARK_DOTS = 8  # a full stop or two
+
+
+class Shading(NamedTuple):
+    box: Box
+    mask: Image.Image  # the dots that are no part of a mark
+    is_paper: bool  # if not, it prints as an even tone
+
+
+def is_shading(part: Image.Image, mask: Image.Image) -> bool:
+    """Whether there is nothing behind the strokes but a few pale levels."""
+    grounds = without_strokes(part, STROKE_REACH_DOTS).histogram(mask)
+    total = sum(grounds[BLACK_BELOW:])
+    return (
+        sum(grounds[BLACK_BELOW:PALE_FROM]) < MOST_DARK_SHARE * total
+        and off_peaks(grounds[PALE_FROM:], SHADES, WAVER) < MOST_STRAY_SHARE * total
+    )
+
+
+def find_shading(grey: Image.Image, free: Image.Image | None) -> Iterator[Shading]:
+    """`free` masks where to look, if not everywhere."""
+    if free:
+        grey = ImageChops.lighter(grey, ImageChops.invert(free).convert("L"))
+    grid = Grid(grey.size, CELL_DOTS)
+    # A hairline would fill a cell that the strip's edge cuts short.
+    whole = (0, 0, grid.columns * CELL_DOTS, grid.size[1] * CELL_DOTS)
+    pale = grid.cells(grid.cover(between(grey, PALE_FROM, PAPER_FROM, "L").crop(whole)))
+    if not (seeds := grid.blocks(pale, SEED_BLOCKS)):
+        return
+    covered = grid.cells(grid.cover(between(grey, 0, PAPER_FROM, "L")), COVERED)
+    for area in grid.areas(seeds, covered):
+        if shading := _measure(grey, grid, area, area & pale):
+            yield (
+                shading._replace(mask=ImageChops.logical_and(shading.mask, free.crop(shading.box))) if free else shading
+            )
+
+
+def _measure(grey: Image.Image, grid: Grid, area: int, pale: int) -> Shading | None:
+    around = grid.grow(grid.grow(area))
+    span = grid.span(around)
+    part, inside = grey.crop(grid.box(span)), grid.mask(area, span)
+    levels = part.histogram(grid.mask(pale, span))
+    level = percentile(levels, 0.5)
+    is_large = pale.bit_count() * CELL_DOTS**2 > TINT_DOTS
+    if not is_large and sum(levels[level - WAVER : level + WAVER + 1]) < EVEN_SHARE * sum(levels):
+        return None
+    depth = ImageChops.subtract(without_strokes(part, STROKE_REACH_DOTS), part)
+    marks = between(part, 0, level - MARK_CONTRAST, "L")
+
+    left, top, right, bottom = grid.span(area)
+    is_box = area.bit_count() >= BOX_SHARE * (right - left) * (bottom - top)
+    is_long = (right - left) * CELL_DOTS >= PANEL_DOTS[0] or (bottom - top) * CELL_DOTS >= PANEL_DOTS[1]
+    is_row = (right - left) * CELL_DOTS >= grey.width / 2  # perhaps several, joined by a table's rules
+    is_marked = marks.histogram(inside)[255] >= LEAST_MARK_DOTS
+    is_paper = level >= WHITE_FROM - 1 or (is_marked and (is_box or is_row))
+    if not (is_paper or level >= WHITE_FROM - WAVER or (is_box and is_long) or (level >= TINT_FROM and is_large)):
+        return None  # it may be a grey letter
+
+    # Noise goes both ways and ink only one, so light specks away from the marks measure it.
+    specks = ImageChops.subtract(part, lighten(darken(part, NEAR_DOTS), NEAR_DOTS))
+    heights = specks.histogram(ImageChops.logical_and(inside, between(lighten(marks, NEAR_DOTS), 0, 1)))
+    tolerance = min(MARK_CONTRAST, EDGE_CONTRAST + 2 * percentile(heights, 0.5))
+    is_rippled = sum(heights[RIPPLES]) > RIPPLED_SHARE * sum(heights)
+    # Between a letter and the rim, shading is as thin as a stroke, but still has its own level.
+    flat = between(part, level - (EDGE_CONTRAST if is_rippled else WAVER))
+    flat = ImageChops.logical_or(flat, between(depth, 0, tolerance))
+    # A grey letter too wide to be a stroke is flat as well.
+    flat = ImageChops.logical_and(flat, between(part, min(level, TINT_FROM + WAVER) - tolerance))
+    ripples = between(lighten(marks, RIPPLE_REACH_DOTS), 1) if is_rippled else Image.new("1", part.size)
+    if level < TINT_FROM:  # the rim has contrast enough to ripple too
+        ripples.paste(255, mask=grid.mask(around & ~grid.shrink(grid.shrink(area)), span))
+    flat = ImageChops.logical_or(flat, ImageChops.logical_and(ripples, between(marks, 0, 1)))
+    mask = ImageChops.logical_and(flat, grid.mask(around, span))
+    return Shading(grid.box(span), mask, is_paper)
