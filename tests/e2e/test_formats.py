@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from devtools.cupsd import ROOT
-from tests.support import RECEIPT_CODES, SAMPLES, convert, printed, scan, tillroll
+from tests.support import RECEIPT_CODES, SAMPLES, convert, dots, printed, scan, tillroll
 from tillroll.errors import DocumentError
 
 TILL = "escpos-80"
@@ -77,8 +77,8 @@ def test_a_foreign_format_is_refused_by_name(queue, tmp_path, data, name):
     assert (till.cups.wait(job) != "completed", name in till.cups.log(job)) == (True, True)
 
 
-def apple_raster(folder, *flags, times=1):
-    argv = ["gs", "-q", *flags, "-o", folder / "job.urf", *[SAMPLES / "receipt-80mm.pdf"] * times]
+def apple_raster(folder, *flags):
+    argv = ["gs", "-q", *flags, "-o", folder / "job.urf", SAMPLES / "receipt-80mm.pdf"]
     subprocess.run(argv, check=True, capture_output=True)
     return folder / "job.urf"
 
@@ -88,9 +88,8 @@ def apple_raster(folder, *flags, times=1):
     [
         "-sDEVICE=appleraster -dcupsColorSpace=18 -dcupsBitsPerColor=8 -r203",
         "-sDEVICE=appleraster -dcupsColorSpace=19 -dcupsBitsPerColor=8 -r600",
-        "-sDEVICE=urf -r1200",
     ],
-    ids=["grey", "rgb", "1-bit"],
+    ids=["grey", "rgb"],
 )
 def test_apple_raster_from_ghostscript_is_read_directly(queue, tmp_path, flags):
     path, till = apple_raster(tmp_path, *flags.split()), queue(TILL)
@@ -100,6 +99,12 @@ def test_apple_raster_from_ghostscript_is_read_directly(queue, tmp_path, flags):
     assert paper.rows() == printed(TILL, path).rows()
     with pytest.raises(DocumentError, match="cut short"):
         convert(TILL, path.read_bytes()[:2000])
+
+
+@pytest.mark.parametrize("flags", ["-sDEVICE=urf", "-sDEVICE=appleraster -dcupsColorSpace=18 -dcupsBitsPerColor=1"])
+def test_one_bit_apple_raster_is_black_on_white_whichever_bit_is_black(tmp_path, flags):
+    paper = printed(TILL, apple_raster(tmp_path, *flags.split(), "-r600"))
+    assert (scan(paper), dots(paper) < paper.dots * paper.length_dots / 4) == (RECEIPT_CODES, True)
 
 
 def test_copies_of_apple_raster(till, tmp_path):

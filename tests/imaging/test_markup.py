@@ -64,6 +64,11 @@ def test_only_data_urls_are_read(tmp_path):
     assert "data: URL" in warnings[0]
 
 
+def test_decomposed_accents_print_alike():
+    svg = '<svg width="99" height="30"><text y="20">Lo{}</text></svg>'
+    assert convert(TILL, svg.format("e\u0308").encode()) == convert(TILL, svg.format("\xeb").encode())
+
+
 def test_a_declared_encoding_and_any_script():
     text = '<html><meta charset="euc-kr">합계 9,000'
     assert convert(TILL, text.encode("euc-kr")) == convert(TILL, text.encode())

@@ -129,4 +129,4 @@ def read_markup(data: bytes, encoding: str | None, warn: Warn, font_codec: str |
     said = re.search(rb"""<(?:meta[^>]+charset|\?xml[^>]+encoding)\s*=\s*["']?([\w.:-]+)""", data[:4096], re.IGNORECASE)
     declared = said[1].decode() if said and not said[1].lower().startswith(b"utf") else None
     text = decode(data, encoding, warn, font_codec=font_codec, declared=declared)
-    return text.lstrip("\ufeff").rstrip("\0").removesuffix("\x1a")
+    return unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\0").removesuffix("\x1a"))

@@ -82,6 +82,8 @@ class Raster:
         while header:
             check_page_count(self._number)
             chunks = self._chunks(header)
+            if self._apple and header.pixel_bits == 1:
+                chunks = _mostly_white(chunks, header)
             if header.pixel_bits == 1 and not layout.invert and _needs_no_fitting(header, layout):
                 yield Page(
                     (_widen(chunk, header, layout.head_dots) for chunk in chunks), layout.label_dots or header.height
@@ -161,6 +163,19 @@ def _apple_header(data: bytes) -> Header:
     space, colours = APPLE_SPACES[apple_space]
     row_bytes = (width * pixel_bits + 7) // 8
     return Header(dpi, dpi, 1, width, height, pixel_bits // colours, pixel_bits, row_bytes, 0, space)
+
+
+def _mostly_white(chunks: Iterator[bytes], header: Header) -> Iterator[bytes]:
+    """Ghostscript writes 1-bit Apple raster with either bit for black, under the same header. The commoner is paper."""
+    with scratch_file() as file:
+        ones = 0
+        for chunk in chunks:
+            ones += int.from_bytes(chunk).bit_count()
+            file.write(chunk)
+        inverted = 2 * ones < header.width * header.height
+        file.seek(0)
+        while chunk := file.read(max(1, CHUNK_BYTES // header.row_bytes) * header.row_bytes):
+            yield chunk.translate(INVERT) if inverted else chunk
 
 
 def _needs_no_fitting(header: Header, layout: Layout) -> bool:
