@@ -5,6 +5,7 @@ import random
 
 import pytest
 from PIL import Image, ImageChops, ImageDraw, ImageFilter
+from reportlab.lib.utils import ImageReader
 
 from tests.support import bar, dots, ink, pdf, printed, saved, together, words
 from tillroll.imaging.halftone import Above, halftone
@@ -151,6 +152,15 @@ def test_an_enlarged_logo_has_smooth_solid_edges(side, kind):
     true = badge(576).point(lambda level: 255 * (level < 128))
     assert outline_dots(mask) == pytest.approx(outline_dots(true), rel=0.06)
     assert count(mask) == pytest.approx(count(true), rel=0.02)
+
+
+@pytest.mark.parametrize("side", [96, 160])
+def test_a_small_logo_in_a_pdf_has_solid_edges(side):
+    small, large = (
+        ink(printed(TILL, pdf(lambda canvas, art=art: canvas.drawImage(ImageReader(art), 8, 8, 64, 64))))
+        for art in (badge(side), badge(1152))
+    )
+    assert outline_dots(small) == pytest.approx(outline_dots(large), rel=0.1)
 
 
 def test_an_enlarged_ramp_keeps_its_tones():

@@ -16,6 +16,7 @@ from tillroll.imaging.halftone.levels import (
     darken,
     extremes,
 )
+from tillroll.imaging.halftone.outlines import cut_ramps
 from tillroll.imaging.halftone.regions import Region, find_regions, join_paper
 from tillroll.imaging.halftone.shading import find_shading
 from tillroll.imaging.page import WHITE_FROM
@@ -84,6 +85,8 @@ def _by_region(grey: Image.Image, curve: list[int], darkness: int, above: Above)
     above.ends_in_backdrop = any(region.lifted and region.box[3] == grey.height for region in regions)
     free = Image.new("1", grey.size, 255) if regions else None
     for region in regions:
+        if region.is_artwork:
+            clean.paste(cut_ramps(clean.crop(region.box)), region.box)
         if region.lifted:
             _clear_backdrop(clean, region, region.lifted, white_from)
         if free and (region.lifted or region.is_photo):
@@ -135,7 +138,7 @@ def _shade(
             region.mask,
         )
         near_edge.paste(0, region.box, region.mask)
-    else:
+    elif not region.is_artwork:
         shades = [0] * SOLID_PANEL_BELOW + curve[SOLID_PANEL_BELOW:]
         tone.paste(clean.crop(region.box).point(shades), region.box, region.mask)
 

@@ -15,6 +15,7 @@ from tillroll.imaging.halftone.levels import (
     off_peaks,
     percentile,
 )
+from tillroll.imaging.halftone.outlines import is_blurred_artwork
 from tillroll.imaging.halftone.shading import is_shading
 
 CELL_DOTS = 8
@@ -36,6 +37,7 @@ class Region(NamedTuple):
     mask: Image.Image | None  # None for the whole box
     is_photo: bool = False
     lifted: Image.Image | None = None  # a backdrop's marks, on white
+    is_artwork: bool = False  # black and white, with blurred edges
 
 
 def find_regions(grey: Image.Image, clean: Image.Image, under_backdrop: bool) -> list[Region]:
@@ -76,6 +78,8 @@ def _classify(grey: Image.Image, clean: Image.Image, grid: Grid, area: int, unde
     left, top, right, bottom = span = grid.span(around)
     box, mask = grid.box(span), grid.mask(around, span)
     cleaned = clean.crop(box)
+    if is_blurred_artwork(cleaned, mask):
+        return Region(box, None, is_artwork=True)
     histogram = cleaned.histogram(mask)[:255]
     greys = histogram[BLACK_BELOW:]
     if sum(greys) < LEAST_GREY_SHARE * sum(histogram):
