@@ -48,9 +48,9 @@ def measure(seed: int, chains: Sequence[str], save: Path | None) -> list[Result]
                     if chain == OURS:
                         paper = printed(model, source, None, warnings)
                     else:
-                        # Fit=Shrink keeps our own layout from helping the stock chain's raster.
+                        # Fit=None keeps our own layout from helping the stock chain's raster.
                         raster = stock_raster(stock_ppd(find(model), Path(name), bits=1), source)
-                        paper = printed(model, raster, {"Fit": "Shrink"})
+                        paper = printed(model, raster, {"Fit": "None"})
                 except DocumentError as error:
                     warnings.append(f"refused: {error}")
                 else:
