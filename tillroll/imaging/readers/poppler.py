@@ -27,6 +27,8 @@ DAMAGE = (
     "Bogus memory",
 )
 INPUT = "/proc/self/fd/0"  # unlike "-", it gives each program its own place in the file
+# Without one of these, a PDF looks the same on the screen and on paper. An object stream may hide the other two.
+PRINT_SIGNS = re.compile(rb"/(?:Annots|PrintState|ObjStm)")
 
 Frame = tuple[int, Iterator[bytes]]
 """A width, and the rows in chunks."""
@@ -37,6 +39,7 @@ class Word(NamedTuple):
     top_pt: float
     bottom_pt: float
     text: str
+    right_pt: float
 
 
 class Pdf:
@@ -47,6 +50,20 @@ class Pdf:
         self._fineness = (FINENESS, 1)
         self._early = self._pdftoppm(1, MAX_PAGES, self.dpi, SLICE) if render_all else None
         self._info = self._start("pdfinfo", "-f", "1", "-l", str(MAX_PAGES), INPUT)
+        self._copy: BinaryIO | None = None
+
+    def _follow_print_flags(self) -> None:
+        """From here on, read a copy whose annotations and layers show as they should print, if they differ."""
+        fd = self._file.fileno()
+        starts = range(0, os.fstat(fd).st_size, READ_BYTES)
+        if self._copy or not any(PRINT_SIGNS.search(os.pread(fd, READ_BYTES + 16, at)) for at in starts):
+            return
+        from tillroll.imaging.readers.print_flags import as_printed
+
+        if copy := as_printed(self._file):
+            if self._early:
+                self._early.close()
+            self._file, self._copy, self._early = copy, copy, None
 
     def __enter__(self) -> "Pdf":
         return self
@@ -54,6 +71,8 @@ class Pdf:
     def __exit__(self, *exception: object) -> None:
         for tool in self._tools:
             tool.close()
+        if self._copy:
+            self._copy.close()
 
     def _start(self, *argv: str) -> Tool:
         self._tools = [tool for tool in self._tools if not tool.closed]
@@ -92,6 +111,7 @@ class Pdf:
         if any(int(turn) % 180 for _, _, turn in found):
             # pdftoppm gives a turned page the wrong size unless both resolutions are the same.
             self._fineness, self._early = (FINENESS, FINENESS), None
+        self._follow_print_flags()
         return [(width * self.dpi / 72, height * self.dpi / 72) for width, height in pages]
 
     def whole_pages(self, heights: dict[int, float], scale: float) -> Iterator[Frame]:
@@ -122,8 +142,10 @@ class Pdf:
     def words(self, number: int) -> list[Word]:
         with self._start("pdftotext", "-bbox", "-cropbox", "-f", str(number), "-l", str(number), INPUT, "-") as tool:
             text = tool.finish().decode(errors="replace").partition("<doc>")[2]
-        found = re.findall(r'xMin="([\d.]+)" yMin="([\d.]+)" xMax="[\d.]+" yMax="([\d.]+)">([^<]*)</word>', text)
-        return [Word(float(left), float(top), float(bottom), word) for left, top, bottom, word in found]
+        found = re.findall(r'xMin="(-?[\d.]+)" yMin="(-?[\d.]+)" xMax="([\d.]+)" yMax="([\d.]+)">([^<]*)</word>', text)
+        return [
+            Word(float(left), float(top), float(bottom), word, float(right)) for left, top, right, bottom, word in found
+        ]
 
 
 def _check(tool: Tool) -> None:
