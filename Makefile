@@ -19,7 +19,7 @@ test-usb: .venv/ready
 
 # Prints what python-escpos and receiptline write.
 test-apps: .venv/ready .venv/escpos/ready .venv/receiptline/ready
-	@devtools/install.sh demo test
+	@devtools/install.sh demo test apps
 	$(BIN)/python -m pytest -m apps tests/apps
 
 deb:

@@ -88,11 +88,12 @@ def _survey(
         )
         for chunk in chunks:
             sheet.add(chunk)
-        if reach is None:
-            reach = furniture.margins(sheet.runs, height, layout.dpi, lambda: pdf.words(number))  # noqa: B023
-            if any(reach):
-                warn("left out the browser's header and footer; HeaderFooter=Keep prints them")
-        runs = furniture.body(sheet.runs, height, reach)
+        own = reach or (0.0, 0.0)
+        if reach is None or any(reach):  # the first page says whether to look, and each has its own margins
+            own = furniture.margins(sheet.runs, height, layout.dpi, lambda: pdf.words(number))  # noqa: B023
+        if reach is None and any(reach := own):
+            warn("left out the browser's header and footer; HeaderFooter=Keep prints them")
+        runs = furniture.body(sheet.runs, height, own)
         ink, untidy = enclose(runs), is_untidy(runs, width, layout)
         lines = [run.scaled(1 / scale) for run in runs[:MOST_LINES]]
         if layout.quarter_turns:
