@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from PIL import Image, ImageChops
 
-from tillroll.imaging.halftone import halftone
+from tillroll.imaging.halftone import Above, halftone
 from tillroll.imaging.halftone.levels import NEAR_DOTS
 from tillroll.imaging.halftone.outlines import BLURRED_FROM_SCALE, enlarge
 from tillroll.imaging.layout.fit import FOLD_DOTS, place, report_plain
@@ -41,12 +41,14 @@ def strips(sheet: Sheet, ink: Box, scale: tuple[float, float], left_dots: int, l
     first = int(ink.top * scale[1])
     end = min(math.ceil(ink.bottom * scale[1]), max(first + 1, round(sheet.height * scale[1])))
     yield from white(first, layout)
+    above = Above()
     for top in range(first, end, STRIP_ROWS):
-        yield _strip(sheet, scale, left_dots, layout, range(top, min(end, top + STRIP_ROWS)), range(first, end))
+        yield _strip(sheet, scale, left_dots, layout, range(top, min(end, top + STRIP_ROWS)), range(first, end), above)
 
 
 def streamed(sheet: Sheet, chunks: Iterator[bytes], height: int, layout: Layout) -> Iterator[bytes]:
     """A page that is known to fit at one pixel to a dot, printed while its rows still arrive."""
+    above = Above()
     for top in range(0, height, STRIP_ROWS):
         bottom = min(height, top + STRIP_ROWS)
         while sheet.height < min(height, bottom + CONTEXT_ROWS):
@@ -57,16 +59,18 @@ def streamed(sheet: Sheet, chunks: Iterator[bytes], height: int, layout: Layout)
         yield from white(rows.start - top, layout)
         if rows:
             yield _strip(
-                sheet, (1, 1), -((layout.head_dots - sheet.width) // 2), layout, rows, range(ink.top, ink.bottom)
+                sheet, (1, 1), -((layout.head_dots - sheet.width) // 2), layout, rows, range(ink.top, ink.bottom), above
             )
         yield from white(bottom - rows.stop, layout)
 
 
 def _strip(
-    sheet: Sheet, scale: tuple[float, float], left_dots: int, layout: Layout, rows: range, inked: range
+    sheet: Sheet, scale: tuple[float, float], left_dots: int, layout: Layout, rows: range, inked: range, above: Above
 ) -> bytes:
     context = range(max(inked.start, rows.start - CONTEXT_ROWS), min(inked.stop, rows.stop + CONTEXT_ROWS))
-    dots = halftone(_window(sheet, scale, left_dots, layout.head_dots, context), layout.halftone, layout.darkness)
+    dots = halftone(
+        _window(sheet, scale, left_dots, layout.head_dots, context), layout.halftone, layout.darkness, above
+    )
     stride = layout.head_dots // 8
     return dots[(rows.start - context.start) * stride : (rows.stop - context.start) * stride]
 
