@@ -44,3 +44,11 @@ def test_the_rolls_imageable_area_is_the_head(model):
 def test_a_ppd_offers_only_what_the_model_can_do(name, has, lacks):
     text = ppd_text(find(name))
     assert [word for word in has + lacks if word in text] == has
+
+
+def test_the_dialog_groups_options_and_offers_office_paper():
+    text = ppd_text(find("epson-tm-t88v"))
+    groups = dict(re.findall(r"OpenGroup: \w+/([^\n]+)(.*?)CloseGroup", text, re.DOTALL))
+    wanted = {"General": "PageSize A4", "Cut and Drawer": "Drawer After", "Page": "Fit Label", "Quality": "Darkness 1"}
+    assert [group for group, choice in wanted.items() if f"*{choice}/" in groups[group]] == list(wanted)
+    assert "*DefaultPageSize: 80x297mm" in text

@@ -25,6 +25,13 @@ LABELS_MM = (
     (100, 150),
     (101.6, 152.4),
 )
+# The dialog's tabs, by what people look for. The other options stand beside the paper size.
+GROUPS = {
+    "Finishing": ("Cut and Drawer", ("CutMedia", "CutType", "Feed", "Drawer", "PulsePin", "PulseLength", "Buzzer")),
+    "Page": ("Page", ("Fit", "Trim", "HeaderFooter", "Rotate")),
+    "Quality": ("Quality", ("Halftone", "Invert", "Darkness", "Speed", "Graphics")),
+    "Text": ("Plain Text", ("TextMode", "Codes")),
+}
 FILTERS = {
     "rastertotillroll": ("application/vnd.cups-raster", "image/pwg-raster", "image/urf"),
     "pdftotillroll": ("application/pdf", "application/postscript"),
@@ -77,6 +84,8 @@ def _sizes(model: Model) -> Iterator[str]:
             inches = width == 101.6
             name, text = ("4x6", "4 x 6 in") if inches else (f"{width}x{length}mm", f"{width} x {length} mm")
             sizes[name] = (f"Label {text}", width, length)
+    # Without these, a word processor lays its page out on the roll, and clips it before we see it.
+    sizes |= {"A4": ("A4, fitted to the roll", 210, 297), "Letter": ("Letter, fitted to the roll", 215.9, 279.4)}
     default = next(iter(sizes))
     choices = [
         (name, text, f"<</PageSize[{_points(width)} {_points(length)}]/ImagingBBox null>>setpagedevice")
@@ -87,7 +96,7 @@ def _sizes(model: Model) -> Iterator[str]:
     head_mm = model.dots * 25.4 / model.dpi  # so that CUPS rasters exactly one pixel for each dot
     yield f"*DefaultImageableArea: {default}"
     for name, (text, width, length) in sizes.items():
-        margin = max(0, width - head_mm) / 2
+        margin = max(0, width - head_mm) / 2 if width <= paper else 0
         yield f'*ImageableArea {name}/{text}: "{_points(margin)} 0 {_points(width - margin)} {_points(length)}"'
     yield f"*DefaultPaperDimension: {default}"
     for name, (text, width, length) in sizes.items():
@@ -128,13 +137,20 @@ def _lines(model: Model) -> Iterator[str]:
         yield "*UIConstraints: *MediaType BlackMark *MarkSensor False"
     yield "*OpenGroup: General/General"
     yield from _sizes(model)
-    grey = (
-        f"<</HWResolution[{model.dpi} {model.dpi}]/cupsBitsPerColor 8/cupsColorOrder 0/cupsColorSpace 18>>setpagedevice"
-    )
-    yield from _menu("Resolution", "Resolution", f"{model.dpi}dpi", [(f"{model.dpi}dpi", f"{model.dpi} dpi", grey)])
-    yield from _options(PER_JOB, model)
-    yield from _menu("Encoding", "Text Encoding", encodings.AUTO, [(*pair, "") for pair in encodings.CHOICES.items()])
+    grouped = {name for _, names in GROUPS.values() for name in names}
+    yield from _options((option for option in PER_JOB if option.name not in grouped), model)
     yield "*CloseGroup: General"
+    grey = f"<</HWResolution[{model.dpi} {model.dpi}]/cupsBitsPerColor 8/cupsColorOrder 0/cupsColorSpace 18>>"
+    resolution = (f"{model.dpi}dpi", f"{model.dpi} dpi", grey + "setpagedevice")
+    more = {
+        "Quality": _menu("Resolution", "Resolution", resolution[0], [resolution]),
+        "Text": _menu("Encoding", "Text Encoding", encodings.AUTO, [(*pair, "") for pair in encodings.CHOICES.items()]),
+    }
+    for group, (label, names) in GROUPS.items():
+        yield f"*OpenGroup: {group}/{label}"
+        yield from _options((option for option in PER_JOB if option.name in names), model)
+        yield from more.get(group, ())
+        yield f"*CloseGroup: {group}"
 
 
 def ppd_text(model: Model) -> str:
