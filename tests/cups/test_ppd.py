@@ -37,7 +37,7 @@ def test_the_rolls_imageable_area_is_the_head(model):
         ("woosim-i350", ["*MediaType BlackMark", "*DefaultCutter: False"], ["*HeadWidth"]),
         ("woosim-sp", ["*DefaultHeadWidth: 384"], ["Buzzer", "Speed"]),
         ("epson-tm-t88v", ["*Speed Slow", "*Graphics Buffered", "*Resolution 180dpi"], ["MotorSteps"]),
-        ("star-sm-t3xx", ["*Graphics Raw"], ["CutMedia", "Drawer", "BlackMark"]),
+        ("star-sm-t3xx", ["*Graphics Raw"], ["CutMedia", "*Drawer", "BlackMark"]),
         ("wizarpos-d3", ["*Graphics Bitmap"], ["RowsMSB", "OnFault"]),
     ],
 )
