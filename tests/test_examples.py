@@ -1,3 +1,4 @@
+import inspect
 import re
 import subprocess
 import sys
@@ -5,6 +6,7 @@ import sys
 from devtools.cupsd import ROOT
 from tests.api.test_cards_and_flash import swipe_when_asked
 from tests.support import ENV, RECEIPT_CODES, scan
+from tillroll.api import Receipt
 from tillroll.emulator.device import Device
 from tillroll.emulator.server import TcpServer
 from tillroll.models import find
@@ -38,9 +40,22 @@ def test_card_read():
     assert paper_of("card_read.py", "star-sm-s2xx", swipe_when_asked).lines == ["Card            ************1111"]
 
 
-def test_the_code_in_the_docs_runs(tmp_path, monkeypatch):
+def test_the_code_in_the_docs_runs(tmp_path, monkeypatch, queue):
+    till = queue("escpos-80")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("CUPS_SERVER", till.cups.env["CUPS_SERVER"])
+    monkeypatch.setitem(sys.modules, "cups", None)  # as in a plain virtual environment
+    names = {}
     for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL):
-        names = {}
-        exec(code, names)
-        assert names["stream"].startswith(b"\x1b@")
+        exec(code.replace('"till"', repr(till.name)), names)
+    monkeypatch.undo()
+    paper = till.finish(names["job"])
+    assert (scan(paper), len(paper.cuts), len(paper.pulses)) == ({"4006381333931", "https://example.org"}, 2, 1)
+
+
+def test_the_docs_give_every_argument_of_every_call():
+    text = (ROOT / "docs/python.md").read_text()
+    for name, method in vars(Receipt).items():
+        if not name.startswith("_"):
+            documented = re.search(rf"`{name}\((.*?)\)`", text)[1]
+            assert [word for word in list(inspect.signature(method).parameters)[1:] if word not in documented] == []

@@ -27,6 +27,14 @@ class DocumentError(TillrollError):
     """A document is damaged, foreign or past a limit."""
 
 
+class UnreadableFileError(DocumentError, OSError):
+    """A file that was named cannot be opened."""
+
+
+class MissingFileError(UnreadableFileError, FileNotFoundError):
+    """It does not exist."""
+
+
 class MissingToolError(TillrollError):
     """A program or library that the task needs is not installed."""
 

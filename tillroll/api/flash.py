@@ -9,6 +9,7 @@ from tillroll.api.printer import Printer
 from tillroll.dialects import woosim
 from tillroll.dialects.mobile import PAGE_ROWS
 from tillroll.errors import DocumentError, LinkError, OptionError
+from tillroll.imaging.layout.resample import fit_sheet
 from tillroll.imaging.masks import negative
 from tillroll.imaging.readers import picture
 from tillroll.job.settings import Settings
@@ -53,7 +54,9 @@ def logo_pcx(file_data: bytes, settings: Settings) -> bytes:
     image = next(picture.frames(io.BytesIO(file_data)))
     if not (image.format == "PCX" and image.mode == "1" and image.width % 8 == 0 and image.width <= dots):
         with scratch_file() as scratch:
-            rows = b"".join(picture.fit_image(image, scratch, settings.layout, settings.warn).strips)
+            rows = b"".join(
+                fit_sheet(*picture.sheet_of(image, scratch, settings.layout), settings.layout, settings.warn).strips
+            )
         if not rows:
             raise DocumentError("the logo is blank")
         image = negative(Image.frombytes("1", (dots, len(rows) * 8 // dots), rows))

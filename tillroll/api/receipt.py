@@ -2,19 +2,21 @@
 
 import io
 import os
-from collections.abc import Callable, Mapping, Sequence
-from itertools import zip_longest
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Literal, Self, TypedDict, Unpack
 
-from PIL import Image
+from PIL import Image, ImageChops
 
+from tillroll.api.cells import LEFT, MIDDLE, RIGHT, column_sizes, paragraphs, reading_side, row_lines, side_of
 from tillroll.api.codes import MATRIX, Barcode, Matrix
 from tillroll.api.printer import Printer
+from tillroll.api.tables import ruled_row
+from tillroll.cups import lp
 from tillroll.cups.invocation import OWN_STREAM, RAW
-from tillroll.cups.queues import Queue
 from tillroll.dialects.font import Font
 from tillroll.emulator import render
-from tillroll.errors import OptionError
+from tillroll.errors import MissingFileError, OptionError, UnreadableFileError
+from tillroll.imaging.layout.resample import fit_sheet
 from tillroll.imaging.page import Page, Warn
 from tillroll.imaging.readers import picture
 from tillroll.job.body import Body, encode_page
@@ -23,8 +25,6 @@ from tillroll.job.writer import Writer
 from tillroll.link.session import Outcome
 from tillroll.models import find
 from tillroll.scratch import scratch_file
-from tillroll.text.cells import columns
-from tillroll.text.charset import clean
 from tillroll.text.fonts import choose_font
 from tillroll.text.typesetter import Typesetter, warn_about
 from tillroll.text.wrapping import wrap
@@ -32,22 +32,18 @@ from tillroll.text.wrapping import wrap
 Align = Literal["left", "center", "right"]
 Options = Mapping[str, object] | None
 Block = Callable[[Settings, Typesetter], bytes]
-SIDES = {"left": 0, "center": 1, "centre": 1, "right": 2}
+SMALL_CPI = 100  # more than any font has, which chooses the smallest
+BELOW_TABLE_DOTS = 10
 
 
 class Style(TypedDict, total=False):
     bold: bool
     underline: bool
     invert: bool
+    small: bool  # the printer's smallest font
     size: int  # 1 to 8 times, both ways
     width: int
     height: int
-
-
-def _side(align: str) -> int:
-    if align not in SIDES:
-        raise OptionError(f"align={align!r} is not valid; use left, center or right")
-    return SIDES[align]
 
 
 def _styler(style: Style) -> Callable[[Settings], Font]:
@@ -57,17 +53,23 @@ def _styler(style: Style) -> Callable[[Settings], Font]:
     if width not in range(1, 9) or height not in range(1, 9):
         raise OptionError("size, width and height are 1 to 8")
     bold, underline, invert = (bool(style.get(name)) for name in ("bold", "underline", "invert"))
+    cpi = SMALL_CPI if style.get("small") else None
     return lambda settings: (
-        choose_font(settings.model).enlarged(width, height)._replace(bold=bold, underline=underline, invert=invert)
+        choose_font(settings.model, cpi).enlarged(width, height)._replace(bold=bold, underline=underline, invert=invert)
     )
 
 
-def _lines(text: object, width: int, warn: Warn, *, keep_end: bool = False) -> list[str]:
-    return [
-        piece
-        for line in clean(str(text), warn).replace("\f", "\n").split("\n")
-        for piece in wrap(line, max(1, width), keep_end=keep_end)
-    ]
+def _picture(source: Image.Image | bytes | str | os.PathLike[str]) -> Image.Image:
+    if isinstance(source, Image.Image):
+        return source.copy()
+    if not isinstance(source, bytes | str | os.PathLike):
+        raise OptionError(f"an image is a path, bytes or a Pillow image, not {type(source).__name__}")
+    try:
+        with io.BytesIO(source) if isinstance(source, bytes) else open(source, "rb") as file:
+            return next(picture.frames(file))
+    except OSError as error:
+        kind = MissingFileError if isinstance(error, FileNotFoundError) else UnreadableFileError
+        raise kind(f"cannot read the image {source!s}: {error.strerror}") from None
 
 
 class Receipt:
@@ -87,17 +89,17 @@ class Receipt:
         self._pieces[-1][0].append(block)
         return self
 
-    def text(self, text: str = "", *, align: Align = "left", **style: Unpack[Style]) -> Self:
-        """Lines of text, wrapped at words."""
-        side, styled = _side(align), _styler(style)
+    def text(self, text: str = "", *, align: Align | None = None, **style: Unpack[Style]) -> Self:
+        """Lines of text, wrapped at words. With no `align`, each paragraph begins on the side that it is read from."""
+        side, styled = None if align is None else side_of(align), _styler(style)
 
         def block(settings: Settings, setter: Typesetter) -> bytes:
             font = styled(settings)
+            room = max(1, settings.model.dots // font.pitch_dots)
             return b"".join(
-                setter.line(line, font, side)
-                for line in _lines(
-                    text, settings.model.dots // font.pitch_dots, self._warn, keep_end=font.invert or font.underline
-                )
+                setter.line(line, font, reading_side(paragraph) if side is None else side)
+                for paragraph in paragraphs(text, self._warn)
+                for line in wrap(paragraph, room, keep_end=font.invert or font.underline)
             )
 
         return self._add(block)
@@ -109,26 +111,42 @@ class Receipt:
 
         By default the first cell takes the spare room, and the others are as wide as their text and stand at the right.
         """
-        if not cells or {len(widths), len(align)} - {0, len(cells)}:
-            raise OptionError("a row needs cells, and one width and one alignment for each if it has any")
-        sides, styled = [_side(word) for word in align] or [0] + [2] * (len(cells) - 1), _styler(style)
+        return self.table([cells], widths=widths, align=align, ruled=False, **style)
+
+    def table(
+        self,
+        rows: Iterable[Sequence[object]],
+        *,
+        header: Sequence[object] = (),
+        widths: Sequence[int | None] = (),
+        align: Sequence[Align] = (),
+        ruled: bool = True,
+        **style: Unpack[Style],
+    ) -> Self:
+        """Rows that share their columns, under a bold header. `widths` and `align` are as for `row`."""
+        table = [tuple(header)] * bool(header) + [tuple(row) for row in rows]
+        count = len(table[0]) if table else 0
+        if not count or {len(widths), len(align)} - {0, count} or any(len(row) != count for row in table):
+            raise OptionError(
+                "a row needs cells, as many as the other rows, and one width and one alignment for each if it has any"
+            )
+        sides, styled = list(map(side_of, align)) or [LEFT] + [RIGHT] * (count - 1), _styler(style)
 
         def block(settings: Settings, setter: Typesetter) -> bytes:
-            font = styled(settings)
-            room = settings.model.dots // font.pitch_dots - (len(cells) - 1)
-            fixed = list(widths) or [
-                None,
-                *(max(1, min(room * 2 // 3 // (len(cells) - 1), columns(str(cell)))) for cell in cells[1:]),
-            ]
-            spare = room - sum(width or 0 for width in fixed)
-            sizes = [spare // fixed.count(None) if width is None else width for width in fixed]
-            if spare < 0 or min(sizes) < 1:
-                raise OptionError(f"the row does not fit the {room + len(cells) - 1} columns of {settings.model.name}")
-            wrapped = (_lines(cell, size, self._warn) for cell, size in zip(cells, sizes, strict=True))
-            lines = (
-                " ".join(map(_padded, parts, sizes, sides)).rstrip() for parts in zip_longest(*wrapped, fillvalue="")
-            )
-            return b"".join(setter.line(line, font) for line in lines)
+            model, font, out = settings.model, styled(settings), b""
+            room = model.dots // font.pitch_dots
+            sizes = column_sizes(table, widths, room - (count + 1 if ruled else count - 1))
+            if sizes is None:
+                raise OptionError(f"the row does not fit the {room} columns of {model.name}")
+            for index, row in enumerate(table):
+                lines = row_lines(row, sizes, sides, self._warn)
+                own = font._replace(bold=True) if header and not index else font
+                if ruled:
+                    setter.drawn += "".join(map("".join, lines))
+                    out += setter.picture(ruled_row(lines, sizes, own, model.dots, is_last=index == len(table) - 1))
+                else:
+                    out += b"".join(setter.line(" ".join(line).rstrip(), own) for line in lines)
+            return out + (model.feed(BELOW_TABLE_DOTS) if ruled else b"")
 
         return self._add(block)
 
@@ -146,20 +164,31 @@ class Receipt:
     def feed(self, length_mm: float = 4) -> Self:
         return self._add(lambda settings, setter: settings.model.feed(settings.model.to_dots(length_mm)))
 
-    def image(self, source: Image.Image | bytes | str | os.PathLike[str]) -> Self:
-        """A picture in the middle, fitted and halftoned as a printed image file is."""
-        if isinstance(source, Image.Image):
-            image = source.copy()
-        else:
-            with io.BytesIO(source) if isinstance(source, bytes) else open(source, "rb") as file:
-                image = next(picture.frames(file))
+    def image(
+        self,
+        source: Image.Image | bytes | str | os.PathLike[str],
+        *,
+        width_mm: float | None = None,
+        align: Align = "center",
+    ) -> Self:
+        """A picture, halftoned as a printed image file is. It has its own size or `width_mm`, up to the head's."""
+        image, side = _picture(source), side_of(align)
+        if width_mm is not None and not (isinstance(width_mm, int | float) and 1 <= width_mm <= 1000):
+            raise OptionError(f"width_mm={width_mm!r} is not valid; use 1 to 1000")
 
         def block(settings: Settings, setter: Typesetter) -> bytes:
+            layout, stride = settings.layout._replace(label_dots=None), settings.model.dots // 8
             with scratch_file() as scratch:
-                page = picture.fit_image(image, scratch, settings.layout._replace(label_dots=None), self._warn)
-                return setter.picture(
-                    b"".join(page.strips).ljust(round(page.length_dots) * settings.model.dots // 8, b"\0")
-                )
+                sheet, across, down = picture.sheet_of(image, scratch, layout)
+                if width_mm:
+                    times = min(layout.head_dots, width_mm * layout.mm) / (sheet.width * across)
+                    across, down, layout = across * times, down * times, layout._replace(fit="Shrink")
+                page = fit_sheet(sheet, across, down, layout, self._warn)
+                rows = b"".join(page.strips).ljust(round(page.length_dots) * stride, b"\0")
+            mask = Image.frombytes("1", (layout.head_dots, len(rows) // stride), rows)
+            if side != MIDDLE and (box := mask.getbbox()):
+                rows = ImageChops.offset(mask, -box[0] if side == LEFT else mask.width - box[2], 0).tobytes()
+            return setter.picture(rows)
 
         return self._add(block)
 
@@ -207,12 +236,10 @@ class Receipt:
     def print(self, queue: str, options: Options = None, title: str = "Receipt") -> int:
         """Put the receipt in a CUPS queue, with that queue's model and defaults, and return the job's number."""
         check_names(options or {})
-        target = Queue(queue)
-        ppd = target.ppd()
+        ppd = lp.queue_ppd(queue)
         settings = resolve(ppd.model, {**ppd.defaults, **(options or {})}, self._warn)
-        return target.submit(
-            self._stream(settings), title, {OWN_STREAM: "true", "OnFault": settings.chosen["OnFault"]}, RAW
-        )
+        asked = {"document-format": RAW, OWN_STREAM: "true", "OnFault": settings.chosen["OnFault"], "copies": "1"}
+        return lp.submit(queue, self._stream(settings), title, asked)
 
     def _settings(self, model: str, options: Options) -> Settings:
         check_names(options or {})
@@ -237,11 +264,6 @@ class Receipt:
             stream += b"".join(Writer(piece).job([_body(blocks, piece, setters[-1])]))
         warn_about(setters, settings.warn)
         return stream
-
-
-def _padded(text: str, width: int, side: int) -> str:
-    spare = max(0, width - columns(text))
-    return " " * (spare * side // 2) + text + " " * (spare - spare * side // 2)
 
 
 def _body(blocks: list[Block], settings: Settings, setter: Typesetter) -> Body:

@@ -10,7 +10,7 @@ from PIL import Image, UnidentifiedImageError
 
 from tillroll.errors import DocumentError
 from tillroll.imaging.layout.pictures import sheet_pages
-from tillroll.imaging.layout.resample import READ_BYTES, fit_sheet
+from tillroll.imaging.layout.resample import READ_BYTES
 from tillroll.imaging.page import MAX_PIXELS, Layout, Page, Warn, check_page_count, dots_per_pixel
 from tillroll.imaging.sheet import Sheet
 from tillroll.scratch import scratch_file
@@ -66,15 +66,10 @@ def frames(file: BinaryIO) -> Iterator[Image.Image]:
 def pages(file: BinaryIO, layout: Layout, warn: Warn) -> Iterator[Page]:
     for image in frames(file):
         with scratch_file() as scratch:
-            yield from sheet_pages(*_sheet_of(image, scratch, layout), layout, warn)
+            yield from sheet_pages(*sheet_of(image, scratch, layout), layout, warn)
 
 
-def fit_image(image: Image.Image, scratch: BinaryIO, layout: Layout, warn: Warn) -> Page:
-    """As one picture, in which nothing moves."""
-    return fit_sheet(*_sheet_of(image, scratch, layout), layout, warn)
-
-
-def _sheet_of(image: Image.Image, scratch: BinaryIO, layout: Layout) -> tuple[Sheet, float, float]:
+def sheet_of(image: Image.Image, scratch: BinaryIO, layout: Layout) -> tuple[Sheet, float, float]:
     """With the dots for each pixel, across and down."""
     with _plain_errors():
         scale = [dots_per_pixel(dpi, layout) for dpi in _resolution(image) or (layout.dpi, layout.dpi)]
