@@ -17,7 +17,7 @@ test-usb: .venv/ready
 	@devtools/install.sh demo test usb
 	$(BIN)/python -m pytest -m usb
 
-# Prints what python-escpos and receiptline write.
+# Prints from real applications and libraries.
 test-apps: .venv/ready .venv/escpos/ready .venv/receiptline/ready
 	@devtools/install.sh demo test apps
 	$(BIN)/python -m pytest -m apps tests/apps

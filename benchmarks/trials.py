@@ -8,10 +8,11 @@ from tillroll.emulator.behaviour import Behaviour
 from tillroll.job.settings import Settings, resolve
 from tillroll.link.terms import Known
 from tillroll.models import Model, find
+from tillroll.models.status import STAR_FRAME
 
 MODELS = (
     *("woosim-dt380", "woosim-r240", "woosim-t380", "woosim-panel", "star-sm-t3xx", "weihuang-wh24"),
-    *("escpos-80", "escpos-58", "epson-tm-t20iii"),
+    *("escpos-80", "escpos-58", "epson-tm-t20iii", "star-sm-l200", "star-mc-print3", "star-tsp100"),
 )
 LINKS = ("serial", "serial", "serial", "tcp", "tcp", "adapter", "usb", "usb")  # an adapter is TCP to a 9600-baud line
 PAUSES = ("none", "paper", "paper", "cover", "cooling", "button", "xoff", "busy")
@@ -103,7 +104,7 @@ def _printer(rng: random.Random, model: Model, link: str) -> Behaviour:
         speed_mm_s=rng.choice((30, 80, 150)),
         buffer_bytes=BUFFER_BYTES,
         flow_control=link != "serial" or rng.random() < 0.5,
-        holds_data=is_escpos or rng.random() < 0.5,
+        holds_data=is_escpos or model.status is STAR_FRAME or rng.random() < 0.5,
         silent=rng.random() < 0.08,
         clone=rng.choice(("ignores", "prints"))
         if is_escpos and model.maker == "Generic" and rng.random() < 0.2
@@ -151,6 +152,7 @@ def draw(seed: int, links: tuple[str, ...] = LINKS, longest_seconds: float = 20)
     rng = random.Random(seed)
     name, link = rng.choice(MODELS), rng.choice(links)
     model = find(name)
+    link = "usb" if name == "star-tsp100" and link == "serial" else link  # it has no serial port
     options = {
         "Graphics": rng.choice(list(model.graphics_modes)),
         "Drawer": rng.choice(("None", "Before", "After")),

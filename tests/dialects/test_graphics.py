@@ -11,7 +11,7 @@ from tillroll.emulator import render
 from tillroll.models import MODELS, find
 
 EVERY_MODE = [(model.name, mode) for model in MODELS.values() for mode in ("Auto", *model.graphics_modes)]
-DANGEROUS = b"\x10\x04\x04\x10\x05\x10\x14\x1b\x3d"
+DANGEROUS = b"\x10\x04\x04\x10\x05\x10\x14\x1b\x3d\x06\x01\x01"
 
 
 def random_page(rng, stride):
@@ -43,7 +43,7 @@ def test_random_pages_come_back_dot_for_dot(name, mode):
         images = [
             item.raw[:5] + item.values[-1]
             for item in parse(model.language, stream)
-            if ("image" in item.name and len(item.values) > 1) or item.name == "long_graphics_function"
+            if item.name.endswith(("image", "long_graphics_function")) and isinstance(item.values[-1], bytes)
         ]
         assert (got & ~wanted).bit_count() <= sum(data.count(form) for data in images for form in defused)
 

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from devtools.cupsd import wait_for
-from tests.support import RECEIPT_CODES, SAMPLES, black, ink_runs, raster, scan, tillroll
+from tests.support import RECEIPT_CODES, SAMPLES, black, ink_runs, printed, raster, scan, tillroll
 from tillroll.cups.journal import page_order
 from tillroll.emulator.controls import control
 from tillroll.emulator.device import Behaviour
@@ -50,6 +50,19 @@ def test_lpstat_gains_and_loses_the_reason_and_the_receipt_is_whole(queue, fault
     assert (scan(paper), len(paper.pulses)) == (RECEIPT_CODES, 1)
     assert "Alerts: none" in report(till)
     assert "enabled" in report(till)
+
+
+@pytest.mark.parametrize("model", ["star-mc-print3", "star-tsp100"])
+def test_a_star_in_its_own_language_runs_out_of_paper_and_gives_the_receipt_once(queue, model):
+    till = queue(model)
+    do(till, "paper 60")
+    job = till.submit(RECEIPT)
+    wait_for(lambda: "media-empty" in report(till), "the end of the roll")
+    do(till, "paper in")
+    paper, whole = till.finish(job), printed(model, RECEIPT).rows()
+    (end,) = [cut.row for cut in paper.cuts[:-1]]
+    assert (paper.rows().endswith(whole), scan(paper), end > 60 * 8) == (True, RECEIPT_CODES, True)
+    assert "confirmed" in till.cups.log(job)
 
 
 def test_low_paper_is_reported_and_stops_nothing(queue):

@@ -15,7 +15,7 @@ UNASKED = (b"\0", b"\x12", b"\x16", b"0", b"2", b"\x11", b"\x13", b"7", b"\x14\0
 
 
 @given(
-    model=st.sampled_from(["woosim-dt380", "escpos-80", "epson-tm-t20iii", "weihuang-wh24"]),
+    model=st.sampled_from(["woosim-dt380", "escpos-80", "epson-tm-t20iii", "weihuang-wh24", "star-mc-print3"]),
     seed=st.integers(0, 1 << 32),
     longest_delay=st.sampled_from([0, 0.05, 0.5, 4]),
     unasked=st.lists(st.tuples(st.floats(0, 6), st.sampled_from(UNASKED)), max_size=4),

@@ -21,4 +21,4 @@ def device_lines(devices: Iterable[Found]) -> Iterator[str]:
             )
             fields = (name, f"{found.description}, Tillroll", ieee_id, "")
             yield f"direct {found.uri} {' '.join(map(_quoted, fields))}"
-    yield 'network tillroll "Unknown" "Thermal receipt printer (Tillroll)"'
+    yield 'network tillroll "Unknown" "Tillroll: tillroll://tcp/HOST"'

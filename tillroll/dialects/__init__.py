@@ -7,7 +7,7 @@ import sys
 
 from tillroll.dialects.table import Dialect
 
-NAMES = ("woosim", "star", "wizarpos", "weihuang", "escpos")
+NAMES = ("woosim", "star", "starprnt", "stargraphic", "wizarpos", "weihuang", "escpos")
 
 
 def load(name: str, table: str = "DIALECT") -> Dialect:

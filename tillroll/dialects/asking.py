@@ -24,7 +24,8 @@ class Frame(NamedTuple):
 
     size: int
     number: int | None = None  # of the numbered request that it answers
-    conditions: Conditions | None = None  # automatic status
+    conditions: Conditions | None = None  # of the whole printer
+    counter: int | None = None  # of the marks that it has reached
 
 
 UNFINISHED = Frame(0)
@@ -38,6 +39,10 @@ class Asking:
     """The requests of a printer whose every answer is one status byte. One is made for each link."""
 
     after_probe = b""  # drops the characters that a printer makes of requests that it lacks
+    before_polls = before_mark = b""  # that put the printer in a state to answer
+    counts_marks = False  # no mark has an answer; the frames, which answer polls too, hold a counter
+    most_marks = 255  # in one burst
+    marks_stop_motor = False
     numbers = 0  # how many different numbered requests there are
 
     def __init__(self, model: "Facts", layouts: tuple[Layout, ...]) -> None:
@@ -46,7 +51,7 @@ class Asking:
         self.model = model
         self.mark = language.barrier  # answered once all before it has been printed
         self.mark_layout = model.status
-        self.is_blind = not language.poll  # only marks can ask, so a printer that has stopped says nothing
+        self.is_blind = not language.poll  # it cannot be polled while it prints
         self.shares_answers = layouts == (model.status,)  # a poll and a mark get the same byte
         poll = language.poll or self.mark
         size = len(poll) // len(layouts)
@@ -58,6 +63,18 @@ class Asking:
 
     def frame(self, reply: bytes) -> Frame | None:
         return None
+
+    def counted(self, counter: int) -> int:
+        """The marks that have been reached since the last frame."""
+        raise NotImplementedError
+
+    def is_answer(self, reply: bytes) -> bool:
+        """Whether this is how the printer answers the last of `polls`, sent three times."""
+        if self.counts_marks:
+            return bool(reply) and any(
+                (frame := self.frame(reply[start:])) and frame.size for start in range(len(reply))
+            )
+        return len(reply) >= 3 and len(set(reply[-3:])) == 1 and self.polls[-1].layout.decode(reply[-1]) is not None
 
     def polls_in(self, data: bytes) -> int:
         """A printer finds them wherever they stand, in image data too."""

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from tillroll.dialects.asking import Asking
     from tillroll.dialects.table import Dialect, Graphics, Head
 
+USUAL_BLADE_MM = 12  # from the head: what a Feed allows for
+LEAST_MARGIN_MM = 1  # between the last ink and the cut
+
 
 class Facts(Protocol):
     """What a driver reads from a model's record, which explains each field."""
@@ -77,6 +80,8 @@ class Driver:
     buzzers: tuple[str, ...] = ()  # the kinds that may be fitted
     least_feed_mm = 0  # from the last ink to a cut, where the blade's distance is known
     centres_codes = False  # `justify` moves barcodes too
+    # The drawer's and the flash's commands, which must not be sent twice even where they cannot be told from data.
+    not_twice: tuple[bytes, ...] = (b"\x1bp", b"\x10\x14", b"\x1bY")
     column_dots = 24  # the height of a column image
 
     def __init__(self, model: Facts) -> None:
@@ -88,6 +93,17 @@ class Driver:
 
     def begin_page(self, darkness: int = 0, speed: str = "Default") -> bytes:
         return self.dialect.start + self.set_units() + self.densities.get(darkness, b"") + self.speeds.get(speed, b"")
+
+    def end_page(self) -> bytes:
+        return b""
+
+    def between_pages(self, feed: bytes) -> bytes:
+        """A feed that lies outside any page."""
+        return feed
+
+    def margin_dots(self, feed_dots: int) -> int:
+        """Below the last ink, on a printer that feeds to its blade by itself."""
+        return max(feed_dots - self.model.to_dots(USUAL_BLADE_MM), self.model.to_dots(LEAST_MARGIN_MM))
 
     def set_units(self) -> bytes:
         """What must have been sent since the last reset for `feed` to move the right distance."""
@@ -165,6 +181,10 @@ class Driver:
     def code_pages(self) -> Mapping[int, str]:
         """The pages that text may use, the most widely supported first."""
         return {}
+
+    def can_show(self, font: Font) -> bool:
+        """Whether the printer has this size and style. A line in any other is drawn."""
+        return not font.bold or "bold" in self.commands
 
     def likely_codec(self, page: int) -> str | None:
         """How to read a page in someone else's stream, which may use more pages than we would."""

@@ -22,6 +22,7 @@ _ROLES = {"initialize": START, "pulse": PULSE, "column_image": WAITS, "print_ima
 class Effect(NamedTuple):
     role: str = ""
     dots: int = 0  # about how much paper it moves
+    shuts_out_requests: bool | None = None  # from here on; None changes nothing
 
 
 def effect_of(name: str, values: tuple[Any, ...]) -> Effect:

@@ -28,10 +28,12 @@ class Parser:
         self._stems = {prefix[:size] for prefix in self._by_prefix for size in range(1, len(prefix))}
         self._buffer = b""
         self._position = 0
-        self._in_smart_card_mode = False
+        self._in_smart_card_mode = self._is_last = False
         self.offset = 0
 
-    def feed(self, data: bytes) -> None:
+    def feed(self, data: bytes, *, is_last: bool = False) -> None:
+        """At the stream's end, a command is whole even if a longer one begins with it."""
+        self._is_last = is_last
         self._buffer = self._buffer[self._position :] + data
         self._position = 0
 
@@ -64,7 +66,7 @@ class Parser:
             raise StreamError(self.offset, f"the stream ends inside the command that begins {begun}")
 
     def _item(self) -> tuple[str, tuple[Any, ...], int]:
-        for name, pattern in (("text", TEXT), ("padding", PADDING)):
+        for name, pattern in (("text", TEXT), ("padding", PADDING))[not self.dialect.has_text :]:
             if match := pattern.match(self._buffer, self._position):
                 return name, (match[0],), match.end()
         name, command = self._command()
@@ -89,6 +91,8 @@ class Parser:
         """The command with the longest prefix that matches."""
         found, stem = None, b""
         while not stem or stem in self._stems:
+            if found and self._is_last and len(stem) == self.waiting:
+                break
             stem = take(self._buffer, self._position, len(stem) + 1)
             found = self._by_prefix.get(stem, found)
         if found is None:
@@ -110,7 +114,7 @@ class Parser:
 def parse(dialect: Dialect, stream: bytes) -> list[Item]:
     """Every item of a whole stream."""
     parser = Parser(dialect)
-    parser.feed(stream)
+    parser.feed(stream, is_last=True)
     items = list(iter(parser.next, None))
     parser.finish()
     return items

@@ -71,6 +71,7 @@ class Dialect(NamedTuple):
     realtime: tuple[bytes, ...] = ()  # obeyed even inside image data
     density: Mapping[int, bytes] = {}  # by Darkness
     driver: type[Driver] = Driver
+    has_text: bool = True  # printable bytes are characters
     others: str = ""  # the module with the further commands that other programs send
 
     def with_others(self) -> "Dialect":

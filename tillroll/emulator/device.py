@@ -6,7 +6,7 @@ import re
 from collections import deque
 from collections.abc import Mapping
 
-from tillroll.dialects.effects import CUTS
+from tillroll.dialects.effects import CUT
 from tillroll.dialects.parser import Item
 from tillroll.emulator.behaviour import Behaviour
 from tillroll.emulator.intake import Intake
@@ -81,7 +81,7 @@ class Device:
     def power_cycle(self) -> None:
         self._forget()
         self._replies.clear()
-        self.engine.initialize()
+        self.engine.power_on()
         self.engine.reports_changes = self._automatic_status = self._cooling = False
         self._wait_seconds = self._page_rows = 0
         self.power_cycles += 1
@@ -200,9 +200,9 @@ class Device:
     def _answer_polls(self, data: bytes) -> None:
         """Real-time requests are answered on arrival, even inside another command."""
         if self.model.language.poll and not (self.behaviour.mute_when_open and COVER_OPEN in self.conditions):
-            layouts = self.model.poll_layouts
             for match in self._poll.finditer(data):
-                self._replies.append(layouts[(match[1][0] - 1) % len(layouts)].encode(self._reported()))
+                self.engine.conditions = self._reported()
+                self._replies += self.engine.answer_poll(match[1])
 
     def _store(self, data: bytes) -> None:
         while data and self.reachable:
@@ -308,7 +308,7 @@ class Device:
         self.conditions.add(PAPER_OUT)
 
     def _execute(self, item: Item) -> None:
-        if item.name in CUTS and self.behaviour.jam_next_cut:
+        if self.behaviour.jam_next_cut and self.model.driver.effect(item.name, item.values).role == CUT:
             self.behaviour.jam_next_cut = False
             self.conditions.add(CUTTER_JAM)
             return

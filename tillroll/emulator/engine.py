@@ -23,7 +23,15 @@ from tillroll.printable import printable
 from tillroll.text.cells import columns
 from tillroll.text.glyphs import draw_line, draw_run
 
-IMAGE_COMMANDS = ("column_image", "define_image", "define_compressed_image", "raster_image", "long_graphics_function")
+IMAGE_COMMANDS = (
+    "column_image",
+    "define_image",
+    "define_compressed_image",
+    "raster_image",
+    "long_graphics_function",
+    "compressed_image",
+    "row_image",
+)
 MOST_REMARKS = 10
 
 
@@ -90,7 +98,7 @@ class Engine:
     def run(self, stream: bytes) -> Iterator[Item]:
         """Print a whole stream, yielding each item just before it runs."""
         parser = Parser(self.language)
-        parser.feed(stream)
+        parser.feed(stream, is_last=True)
         for item in iter(parser.next, None):
             yield item
             self.execute(item)
@@ -133,6 +141,14 @@ class Engine:
     def status(self, *kind: int) -> bytes:
         assert self.model.status
         return bytes([self.model.status.encode(self.conditions)])
+
+    def answer_poll(self, request: bytes) -> bytes:
+        """`request` is the group of REALTIME_REQUEST."""
+        layouts = self.model.poll_layouts
+        return bytes([layouts[(request[0] - 1) % len(layouts)].encode(self.conditions)])
+
+    def power_on(self) -> None:
+        self.initialize()
 
     def report(self) -> bytes:
         """What the printer sends unasked when its conditions change."""

@@ -5,6 +5,8 @@ from tillroll.emulator.escpos.others import AnyEscPos
 from tillroll.emulator.escpos.printer import EscPos
 from tillroll.emulator.mobile import Star
 from tillroll.emulator.paper import Paper
+from tillroll.emulator.stargraphic import StarGraphic
+from tillroll.emulator.starprnt import StarPrnt
 from tillroll.emulator.weihuang import Weihuang
 from tillroll.emulator.wizarpos import WizarPos
 from tillroll.emulator.woosim import Woosim
@@ -13,6 +15,8 @@ from tillroll.models import Model
 _ENGINES: dict[str, type[Engine]] = {
     "woosim": Woosim,
     "star": Star,
+    "starprnt": StarPrnt,
+    "stargraphic": StarGraphic,
     "wizarpos": WizarPos,
     "weihuang": Weihuang,
     "escpos": EscPos,

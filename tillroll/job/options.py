@@ -77,15 +77,15 @@ DOUBLE_BYTE = {
 }
 GRAPHICS = {
     "Auto": "Automatic",
-    "Compressed": "Compressed (ESC X 3)",
+    "Compressed": "Compressed",
     "Raw": "Uncompressed (ESC X 4)",
     "PageMode": "Page mode",
-    "Raster": "Raster (GS v 0)",
+    "Raster": "Raster",
     "Buffered": "Buffered (GS 8 L)",
     "Bitmap": "Bitmap (DC2 *)",
     "RowsMSB": "Rows, high bit first (DC2 V)",
     "RowsLSB": "Rows, low bit first (DC2 v)",
-    "Row": "Row by row (FS K)",
+    "Row": "Row by row",
     "Column": "Columns",
 }
 

@@ -43,7 +43,10 @@ class Settings(NamedTuple):
     @property
     def layout(self) -> Layout:
         fit, length_mm = self.chosen["Fit"], self.standard.size_mm[1]
-        is_label_size = self.on_labels and length_mm != standard.DEFAULT_LENGTH_MM
+        is_label_size = self.on_labels and length_mm not in (
+            standard.DEFAULT_LENGTH_MM,
+            standard.NAMED_SIZES_MM["letter"][1],
+        )
         return Layout(
             self.model.dots,
             self.model.to_dots(self.model.paper_mm),

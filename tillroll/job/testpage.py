@@ -13,6 +13,7 @@ from tillroll.job.body import encode_page
 from tillroll.job.settings import Settings
 from tillroll.job.writer import Writer, tear_off
 from tillroll.models import Model
+from tillroll.text.fonts import choose_font
 from tillroll.text.glyphs import draw_line, draw_run
 from tillroll.text.typesetter import Typesetter
 
@@ -77,5 +78,7 @@ def graphics_strip_stream(settings: Settings, mode: str) -> bytes:
     """A strip sent with one graphics command, under its name in the printer's own font, which prints regardless."""
     model = settings.model
     trial = settings.choosing(Graphics=mode)
-    picture = Typesetter(trial.model).picture(_stack(model.dots, _ruler(model), _ramp(settings)))
-    return model.driver.begin_page() + f"Graphics={mode}\n".encode() + picture + tear_off(settings)
+    setter = Typesetter(trial.model)
+    title = setter.line(f"Graphics={mode}", choose_font(model))
+    picture = setter.picture(_stack(model.dots, _ruler(model), _ramp(settings)))
+    return model.driver.begin_page() + title + picture + model.driver.end_page() + tear_off(settings)

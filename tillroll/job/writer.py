@@ -27,6 +27,10 @@ def feed_out(settings: Settings, feed_dots: int, *, cut: bool) -> bytes:
     return driver.feed_and_cut(feed_dots, partial=_is_partial(settings)) if cut else driver.feed_out(feed_dots)
 
 
+def feed_alone(settings: Settings, dots: int) -> bytes:
+    return settings.model.driver.between_pages(settings.model.feed(dots))
+
+
 def _cut_here(settings: Settings) -> bytes:
     return settings.model.driver.cut(partial=_is_partial(settings)) if settings.cuts else b""
 
@@ -124,7 +128,7 @@ class Writer:
             else:
                 white_dots = piece
         self._open = True
-        if ending := lead + self._end_page(white_dots):
+        if ending := lead + model.driver.end_page() + self._end_page(white_dots):
             yield ending
         self.pages += 1
         self._on_page(self.pages)
@@ -132,7 +136,7 @@ class Writer:
     def _join(self) -> bytes:
         if not self._open or self.settings.on_labels:
             return b""
-        return self.settings.model.feed(round(self._white_dots))
+        return feed_alone(self.settings, round(self._white_dots))
 
     def _end_page(self, white_dots: float) -> bytes:
         media, model = self.settings.chosen["MediaType"], self.settings.model
@@ -142,7 +146,7 @@ class Writer:
             # The fraction of a dot carries over to the next label.
             self._fed_white_dots = max(0, round(self._white_dots + white_dots))
             self._white_dots += white_dots - self._fed_white_dots
-            ending = model.feed(self._fed_white_dots)
+            ending = feed_alone(self.settings, self._fed_white_dots)
         else:
             ending, self._white_dots = b"", white_dots
         return ending + (self._feed_out() if self.settings.chosen["CutMedia"] == "EndOfPage" else b"")
@@ -157,5 +161,5 @@ class Writer:
             return feed_out(settings, max(settings.feed_dots, white_dots), cut=settings.cuts)
         if settings.chosen["MediaType"] == "Fixed" and settings.cuts:  # only so far that the blade misses the ink
             clear_dots = max(settings.feed_dots, model.to_dots(model.driver.least_feed_mm))
-            return model.feed(clear_dots - self._fed_white_dots) + _cut_here(settings)
+            return feed_alone(settings, clear_dots - self._fed_white_dots) + _cut_here(settings)
         return _cut_here(settings)

@@ -61,9 +61,9 @@ class Handshake:
             ledger.write_off_polls()
         if self._plain:
             ledger.doubt += LONG_BURST
-            out += ledger.asking.mark * LONG_BURST
+            out += ledger.marks_bytes(LONG_BURST)
         elif again or not known.numbers:
-            self._plain = Entry(MARK, LONG_BURST + known.owed_answers)
+            self._plain = Entry(MARK, min(ledger.asking.most_marks, LONG_BURST + known.owed_answers))
             out += ledger.enter(self._plain)
         if ledger.asking.numbers and (known.numbers is not False or known.ask_again):
             self._numbered.append(Entry(NUMBER))

@@ -72,9 +72,12 @@ class Ledger:
         """The requests that the entry stands for."""
         self.ordered.append(entry)
         if entry.kind != NUMBER:
-            return self.asking.mark * entry.wanted
+            return self.marks_bytes(entry.wanted)
         entry.number = self._number = (self._number + 1) % self.asking.numbers
         return self.asking.numbered(self._number)
+
+    def marks_bytes(self, count: int) -> bytes:
+        return self.asking.before_mark + self.asking.mark * count
 
     def job_sent(self, name: str, command: bytes, polls: int, *, is_poll: bool) -> None:
         """Enter what a job's command asks, or what its data spells."""
@@ -163,13 +166,22 @@ class Ledger:
         numbers = [entry.number for entry in entries]
         if frame.number is not None and frame.number in numbers:
             index = numbers.index(frame.number)
-            self.lost |= any(entry.kind == MARK for entry in entries[:index])
             entries[index].heard = 1
+            self.lost |= any(entry.kind == MARK or entry.covers_job for entry in entries[:index])
             self._remove(index + 1)
             self.heard_at = self.marked_at = now
             return
-        self._unasked += data
-        if frame.conditions is not None:
+        is_ours = self.asking.counts_marks and frame.conditions is not None and not self.job_has_polled
+        self._unasked += b"" if is_ours else data
+        if frame.conditions is not None and self.asking.counts_marks:
+            # A frame has too many fixed bits to be noise, and says what it is.
+            self.heard_at = now
+            if self._realtime:
+                self._realtime.popleft()
+            self.sensors.read_whole(frame.conditions)
+            for _ in range(0 if frame.counter is None else self.asking.counted(frame.counter)):
+                self._credit(None, now)
+        elif frame.conditions is not None:
             self._has_reported |= not self.noise
             self.sensors.report(frame.conditions)
 
@@ -194,8 +206,9 @@ class Ledger:
         else:
             self._unasked.append(byte)
 
-    def _credit(self, byte: int, now: float) -> None:
-        if self.asking.shares_answers and self._realtime:
+    def _credit(self, byte: int | None, now: float) -> None:
+        """`byte` is None for a step of a counter."""
+        if byte is not None and self.asking.shares_answers and self._realtime:
             self.since_nudge += self._realtime[0] is not None
             self._polled(byte, now)
             return
@@ -203,9 +216,9 @@ class Ledger:
         entry = next((entry for entry in self.ordered if entry.kind in (MARK, NUDGE, JOB)), None)
         if entry is None:
             return  # owed to an earlier job or burst
-        while self.ordered[0] is not entry:
+        while self.ordered[0] is not entry and byte is not None:
             self.ordered.popleft()  # requests that the printer lacks
-        reading = self.asking.mark_layout.decode(byte) or frozenset()
+        reading = (None if byte is None else self.asking.mark_layout.decode(byte)) or frozenset()
         entry.heard += 1
         self.mark_answers += 1
         self.since_nudge += entry.kind == MARK or (entry.kind == NUDGE and all(e.kind != MARK for e in self.ordered))
@@ -213,12 +226,12 @@ class Ledger:
         # A shorter run may be the answers to a poll and to the fresh one after it.
         if reading & FAULTS and entry.covers_job and entry.heard <= BURST and self._run >= BURST:
             self.lost = True
-        if entry.kind == JOB:
+        if byte is not None and entry.kind == JOB:
             self._unasked.append(byte)
-        elif entry.heard == BURST - 1:
+        elif byte is not None and entry.heard == BURST - 1:
             self.sensors.marked(reading, self.asking.mark_layout)
         if entry.heard == entry.wanted:
-            self.ordered.popleft()
+            self.ordered.remove(entry)
 
     def _polled(self, byte: int, now: float) -> None:
         self.heard_at = now

@@ -6,9 +6,6 @@ from tillroll.dialects import effects
 from tillroll.link.script import PAGE, Progress, Script, Step
 from tillroll.link.terms import MOST_TRIES
 
-# A drawer pulse, a real-time one and a flash download, which may hide among commands that we cannot tell apart.
-NOT_TWICE = (b"\x1bp", b"\x10\x14", b"\x1bY")
-
 
 class Parts:
     def __init__(self, script: Script, done: Progress) -> None:
@@ -36,7 +33,7 @@ class Parts:
     @property
     def may_repeat(self) -> bool:
         opaque = b"".join(step.data for step in self._script.steps if step.name in ("opaque", "download"))
-        return not any(command in opaque for command in NOT_TWICE)
+        return not any(command in opaque for command in self._script.not_twice)
 
     @property
     def only_asks(self) -> bool:
@@ -54,14 +51,8 @@ class Parts:
     @property
     def at_a_boundary(self) -> bool:
         """Whether a request may go now."""
-        script, last = self._script, self.last
-        if script.steps or not last:
-            return not script.steps or script.steps[0].may_precede
-        return (
-            not (script.raw and script.ends_in_a_command)
-            if script.ended
-            else last.name != "opaque" and last.role != effects.WAITS
-        )
+        steps = self._script.steps
+        return steps[0].may_precede if steps else not self.last or self._script.takes_a_request
 
     def add(self, step: Step, serial: int) -> None:
         if step.opens or not self._parts:
@@ -80,7 +71,7 @@ class Parts:
             part = self._parts.popleft()
             self._ends.popleft()
             self.progress = self.progress._replace(pages=self.progress.pages + (part[0].opens == PAGE))
-            self.is_uncut &= bool(self._parts) or part[-1].role != effects.CUT
+            self.is_uncut &= bool(self._parts) or all(step.role != effects.CUT for step in part)
             self.failures = 0
 
     def put_back(self) -> None:

@@ -16,6 +16,7 @@ class Poller:
         self._polled_at = float("-inf")
         self._unanswered_since = now
         self._short_rounds = 0
+        self.preamble = b""  # for the next poll
 
     def is_silent(self, now: float) -> bool:
         return self._polled_at > self._ledger.heard_at and now - self._unanswered_since > SILENT_SECONDS
@@ -41,7 +42,8 @@ class Poller:
         if self._polled_at <= ledger.heard_at:
             self._unanswered_since = now
         self._polled_at = now + 1e-9 * (ledger.heard_at == now)
-        return ledger.poll()
+        preamble, self.preamble = self.preamble, b""
+        return preamble + ledger.poll()
 
     def _shorten(self) -> None:
         """Some ESC/POS clones skip requests of the round. All know the paper sensor's, which is the last."""

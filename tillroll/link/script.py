@@ -4,6 +4,7 @@ from collections import deque
 from typing import NamedTuple
 
 from tillroll.dialects import effects
+from tillroll.dialects.driver import Driver
 from tillroll.dialects.effects import Effect
 from tillroll.dialects.parser import Parser
 from tillroll.errors import StreamError
@@ -50,10 +51,12 @@ class Script:
         self.total_bytes = 0
         self.waiting_bytes = 0
         self._driver = model.driver if model else None
+        self.not_twice = self._driver.not_twice if self._driver else Driver.not_twice
         self._parser = Parser(model.language.with_others() if raw else model.language) if model else None
         self._part: str | None = None
         self._previous = Step(b"", "")
         self._page_dots = 0
+        self._is_shut = False
         self._feeds: list[Step] = []  # which are inside the page if more ink follows
         self._pages_to_skip, self._pulses_to_skip = done
         self._one_pulse = one_pulse
@@ -95,6 +98,13 @@ class Script:
                 rest = self._parser.skip(self._parser.waiting)
                 self._add(rest, "opaque", Effect(dots=len(rest) // NARROWEST_ROW_BYTES))
 
+    @property
+    def takes_a_request(self) -> bool:
+        """Whether one may follow what has been read so far, whatever comes next."""
+        if self.ended:
+            return not (self.raw and self.ends_in_a_command)
+        return not self._is_shut and self._previous.name != "opaque" and self._previous.role != effects.WAITS
+
     def is_only(self, *roles: str) -> bool:
         return self.ended and all(step.role in roles for step in self.steps)
 
@@ -116,6 +126,8 @@ class Script:
         prints_line = previous.role == effects.WAITS or previous.name == "text"
         joined = role == effects.FOLLOWS or (previous.role == effects.WAITS and role != effects.WAITS)
         shut = joined or "opaque" in (name, previous.name) or previous.name in ("enter_smart_card", "smart_card_data")
+        shut |= self._is_shut
+        self._is_shut = self._is_shut if effect.shuts_out_requests is None else effect.shuts_out_requests
         step = Step(data, name, "" if prints_line and role == effects.FEED else role, effect.dots, None, not shut)
         self._previous = step
         if self.raw:

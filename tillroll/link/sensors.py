@@ -30,6 +30,9 @@ class Sensors:
         if self.latest is not None and self.latest & FAULTS != self.faults:
             self._agreeing = 0
 
+    def read_whole(self, reading: Conditions) -> None:
+        self.conditions = self.latest = reading
+
     def report(self, reading: Conditions) -> None:
         self.reported = reading
         self.in_doubt |= reading & FAULTS != self.faults

@@ -24,6 +24,7 @@ __all__ = ["Line", "Outcome", "Policy", "Session"]
 WAKE_SECONDS = 1.7  # for the first answer of an unknown printer. A sleeping one needs about a second.
 # For a mark, from a printer that answers polls. One that may be a clone gets little, unless its URI requires a status.
 FIRST_MARK_SECONDS, REQUIRED_MARK_SECONDS, DOCUMENTED_MARK_SECONDS, KNOWN_MARK_SECONDS = 3.0, 6.0, 25.0, 300.0
+BLIND_PAUSE_SECONDS = 10.0
 UNSURE_SECONDS = 10.0  # beyond its allowance, for a mark after a job that may have swallowed or muted it
 FORGET_SECONDS = 60.0  # of silence, after which a cancel suggests that another printer stands there now
 CAUTIOUS_MM_S = 30
@@ -191,6 +192,8 @@ class Session:
     def _fire(self, event: Event) -> None:
         self.state = TRANSITIONS[self.state][event]
         self._entered_at = self._progress_at = self._now or 0.0
+        if self.state is State.WAKING and self._poller and self._ledger:
+            self._poller.preamble = self._ledger.asking.before_polls
 
     def _tick(self, now: float) -> None:
         seconds, self._now = now - (now if self._now is None else self._now), now
@@ -369,7 +372,9 @@ class Session:
     def _paused(self, now: float) -> bytes:
         if not self._is_spoilt(now) and not self.faults:
             self._fire(Event.HEALTHY)
-        return self._poll(now) if self.state is State.PAUSED else b""
+        # A printer that cannot be polled says when a fault ends, but its word may be lost.
+        is_due = bool(self._ledger and self._ledger.asking.is_blind) and now - self._entered_at > BLIND_PAUSE_SECONDS
+        return self._poll(now, waking=is_due) if self.state is State.PAUSED else b""
 
     def _pacing(self, now: float) -> bytes:
         script, pacer, out = self.script, self._pacer, b""
@@ -442,7 +447,7 @@ class Session:
         if not self._parts.at_a_boundary or self._backlog.size:
             return b""
         if not ledger.marks:
-            return window.flush(now) if not self.script.steps and not self.script.raw else b""
+            return window.flush(now) if not (self.script.steps or self.script.raw or self._is_unbroken) else b""
         responds = ledger.asking.is_blind or now - ledger.heard_at < SILENT_SECONDS / 2
         return (window.nudge(now, now - self._progress_at) if responds else b"") or self._poll(now)
 
@@ -490,10 +495,15 @@ class Session:
         self._fire(Event.FAULT if self._parts else Event.LOST)
         return True
 
+    @property
+    def _is_unbroken(self) -> bool:
+        """A raw job has no marks inside wherever the link can hold it back, nor has a page that they would jolt."""
+        jolts = self._ledger and self._ledger.asking.marks_stop_motor and not self._line.bytes_per_second
+        return self._line.flow_control and bool(self.script.raw or jolts)
+
     def _send_marked(self, now: float, window: Window) -> bytes:
-        """A raw job goes out unbroken wherever the link can hold it back."""
         script, out = self.script, b""
-        unbroken = script.raw and self._line.flow_control
+        unbroken = self._is_unbroken
         while script.steps and len(out) < RESERVE_BYTES and not (self._parts and script.steps[0].opens):
             step = script.steps[0]
             if window.is_empty:
@@ -502,7 +512,7 @@ class Session:
                 mark, fits = window.admit(len(step.data) + step.rest_bytes, now)
                 out += mark
             else:  # no mark can say how far it is within a long command
-                is_long = step.name == "opaque" or (self._parts.last and self._parts.last.rest_bytes)
+                is_long = step.name == "opaque" or window.is_full or (self._parts.last and self._parts.last.rest_bytes)
                 fits = self._line.flow_control or not is_long or self._pacer.has_room(len(step.data))
             if not fits:
                 break

@@ -51,6 +51,10 @@ class Window:
     def _unanswered_bytes(self) -> int:
         return self._loose.size + sum(entry.size for entry in self._ledger.ordered)
 
+    @property
+    def is_full(self) -> bool:
+        return self._loose.size > self._room_bytes
+
     def _may_mark(self, now: float) -> bool:
         """After a long burst that may have been answered early, the rest of its answers must pass first."""
         if self._settled_after is not None:
@@ -63,6 +67,8 @@ class Window:
     def _mark(self, wanted: int = BURST) -> bytes:
         entry, self._loose = self._loose, Entry(MARK, BURST)
         entry.wanted = wanted
+        if self._numbered and self._ledger.asking.counts_marks:  # a counter starts afresh after a power cut, unseen
+            entry.kind = NUMBER
         return self._ledger.enter(entry)
 
     def admit(self, size: int, now: float) -> tuple[bytes, bool]:
@@ -90,7 +96,7 @@ class Window:
         self.closed = True
         if self._numbered:
             return self._mark() + ledger.enter(Entry(NUMBER))
-        return self._mark(LONG_BURST + BURST * -(-ledger.doubt // BURST))
+        return self._mark(min(ledger.asking.most_marks, LONG_BURST + BURST * -(-ledger.doubt // BURST)))
 
     def confirms(self) -> bool:
         """Whether the part has been printed. Nudges that a full buffer dropped cannot stand in for a lost mark."""

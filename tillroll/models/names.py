@@ -26,7 +26,8 @@ SPEAK_ESCPOS = {
     "Sunmi": r"sunmi",
     "Generic": r"generic|escpos|pos|munbyn|itpp|hprt|gprinter|gp\d|goojprt|hoin|sewoo|snbc|metapace|3nstar|elgin",
 }
-NOT_OURS = r"sml\d|tsp|mcp|mpop|^(star)?sp[57]"  # Star's families that speak none of our languages
+NOT_OURS = r"tsp[2-9]|tsp10[0-9]0|tup|fvp|^(star)?sp[57]"  # Star's families that speak none of our languages
+STAR_FAMILY = r"sm[lst]|mcp|tsp1\d\d(iv)?"
 AT_180_DPI = r"t88|t70|t90|srp350"
 NARROW = r"58|p20|p60|m10(?!\d)|sppr2"
 # How alike a name must be to be suggested: within its maker's models, and where nothing tells the maker.
@@ -95,6 +96,8 @@ def _advice(name: str) -> str:
     if maker in SPEAK_ESCPOS:  # a head of another width would lose a column
         head = generic_for(name)
         kin = {key: model for key, model in kin.items() if (model.dots, model.dpi) == (head.dots, head.dpi)}
+    if family := re.search(STAR_FAMILY, _squeezed(name)) if maker == "Star" else None:  # they differ in language
+        kin = {key: model for key, model in kin.items() if key.startswith(family[0])}
     if re.search(NOT_OURS, _squeezed(name)):
         kin = {}
     matches = [

@@ -7,19 +7,42 @@ from tillroll.models.names import SPEAK_ESCPOS, generic_for, lookup, maker_of
 from tillroll.models.record import Model
 
 # Vendor IDs, or whole addresses, under which there are only receipt printers. Epson's has its inkjets too.
-USB_MAKERS = {"2a92": "Woosim", "0519:0043": "Star", "04b8:0202": "Epson", "1504": "Bixolon", "0419": "Bixolon"}
+USB_MAKERS = {
+    "2a92": "Woosim",
+    "0519:0043": "Star",
+    "0519:0003": "Star",
+    "04b8:0202": "Epson",
+    "1504": "Bixolon",
+    "0419": "Bixolon",
+}
 USB_MAKERS |= {"1d90": "Citizen", "2730": "Citizen"}
 # What to assume where an address tells the family and nothing tells the model.
 USB_FALLBACKS = {"0519:0043": "star-sm-s210i"}
+SWITCHED = " StarPRNT"
 SAYS_POS = r"ESC/?POS|\bPOS\b|POS-?\d|\bTM-[a-z]\d"
-LOOKS_THERMAL = re.compile(SAYS_POS + r"|receipt|thermal|woosim|star micronics|\bSM-[ST]\d", re.IGNORECASE)
+LOOKS_THERMAL = re.compile(
+    SAYS_POS + r"|receipt|thermal|woosim|star micronics|\bSM-[LST]\d|TSP1\d\d|mC-Print|mPOP", re.IGNORECASE
+)
 # One model for each language that can be told from its answer to a status request.
-PROBES = ("escpos-80", "woosim-sp")
+PROBES = ("escpos-80", "woosim-sp", "star-mc-print3")
 
 
 def usb_maker(address: str) -> str | None:
     by_model = (model.maker for model in MODELS.values() if address in model.usb_ids)
     return USB_MAKERS.get(address) or USB_MAKERS.get(address[:4]) or next(by_model, None)
+
+
+def twins(model: Model) -> list[Model]:
+    """The records for one device, which can be switched between languages. This one is first."""
+    device = model.label.removesuffix(SWITCHED)
+    return [
+        model,
+        *(
+            other
+            for other in MODELS.values()
+            if other.label.removesuffix(SWITCHED) == device and other.name != model.name
+        ),
+    ]
 
 
 def guess_model(device_id: str, *names: str, usb_address: str = "") -> Model | None:

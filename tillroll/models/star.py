@@ -1,7 +1,9 @@
 """Star's printers."""
 
+from typing import Any
+
 from tillroll.models import status as s
-from tillroll.models.record import INFERRED, VENDOR, Model
+from tillroll.models.record import COMMUNITY, INFERRED, VENDOR, Model
 
 
 def _star(label: str, dots: int, status: s.Layout, evidence: dict[str, str]) -> Model:
@@ -10,6 +12,35 @@ def _star(label: str, dots: int, status: s.Layout, evidence: dict[str, str]) -> 
     return Model(f"star-{label.lower()}", label, "star", dots, graphics, status, evidence, mark=mark, maker="Star")
 
 
+def _own(label: str, dots: int, **more: Any) -> Model:
+    """A printer in one of Star's own languages."""
+    evidence = {
+        "dialect": VENDOR,
+        "dots": INFERRED,
+        "graphics": COMMUNITY,
+        "cutter": INFERRED,
+        "drawer": INFERRED,
+        "mark": INFERRED,
+    }
+    name = f"star-{label.lower().replace(' ', '-')}"
+    return Model(name, label, "starprnt", dots, "Raster", s.STAR_FRAME, evidence, maker="Star")._replace(**more)
+
+
+_TILL: dict[str, Any] = {"cutter": True, "drawer": True, "speed_mm_s": 50, "drawer_sensor": "High"}
+_TSP100 = _own("TSP100", 576, **_TILL, dialect="stargraphic", graphics="Row")
+_TSP100_NAMES = (
+    "TSP143",
+    "TSP113",
+    "TSP100II",
+    "TSP143II",
+    "TSP143IIU",
+    "TSP100III",
+    "TSP143III",
+    "TSP143IIIU",
+    "TSP143IIILAN",
+    "TSP143IIIW",
+    "TSP143IIIBI",
+)
 _STAR_SDK = {"dialect": VENDOR, "dots": VENDOR, "graphics": VENDOR, "status": INFERRED, "mark": INFERRED}
 
 RECORDS = (
@@ -20,4 +51,18 @@ RECORDS = (
     *(_star(f"SM-{name}", 384, s.STAR_1, _STAR_SDK) for name in ("S210i", "S220i", "S230i")),
     _star("SM-T300i", 576, s.STAR_2, _STAR_SDK),
     _star("SM-T400i", 832, s.STAR_2, _STAR_SDK),
+    _own("SM-S230i StarPRNT", 384),
+    _own("SM-T300i StarPRNT", 576, mark=True),
+    _own("SM-T400i StarPRNT", 832, mark=True),
+    _own("SM-L200", 384, mark=True),
+    _own("SM-L300", 576, mark=True),
+    _own("mC-Print2", 384, **_TILL, usb_ids=("0519:0049",), aliases=("MCP20", "MCP21")),
+    _own("mC-Print3", 576, **_TILL, usb_ids=("0519:0047",), aliases=("MCP30", "MCP31")),
+    _own("mPOP", 384, **_TILL, usb_ids=("0519:0017",), aliases=("POP10",)),
+    _own("TSP100IV", 576, **_TILL, aliases=("TSP143IV",), ieee_id="MFG:Star;CMD:STAR;MDL:TSP143IV (STR-001);"),
+    _TSP100._replace(
+        evidence={**_TSP100.evidence, "graphics": VENDOR},
+        aliases=_TSP100_NAMES,
+        ieee_id="MFG:Star;CMD:STAR;MDL:TSP143 (STR_T-001);",
+    ),
 )

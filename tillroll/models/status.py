@@ -45,6 +45,7 @@ WOOSIM_PANEL = Layout("woosim-panel", {PAPER_OUT: 0x0C}, fixed_mask=0xF3, fixed=
 
 STAR_1 = Layout("star-1", {PAPER_OUT: 0x01})
 STAR_2 = WOOSIM_1._replace(name="star-2")
+STAR_FRAME = Layout("star-frame", {PAPER_LOW: 0x06, PAPER_OUT: 0x08}, fixed_mask=0x91, fixed=0)  # its sixth byte
 WEIHUANG = Layout("weihuang", {PAPER_OUT: 0x04}, fixed_mask=0xFB, fixed=0)
 
 ESCPOS = Layout("escpos", {PAPER_LOW: 0x03, PAPER_OUT: 0x0C}, fixed_mask=0x90, fixed=0)  # GS r 1

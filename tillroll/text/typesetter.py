@@ -28,9 +28,11 @@ class Typesetter:
         """One line that fits. `side` is 0 for left, 1 for the middle and 2 for right."""
         text = text.replace("\xa0", " ")
         mode = self._mode
-        if mode == "Native":
+        if mode == "Native" and self._driver.can_show(font._replace(bold=False)):
             text, font = self._nearest(text), font._replace(bold=font.bold and self._model.can("bold"))
-        elif text and (mode == "Rendered" or not in_reading_order(text) or (font.bold and not self._model.can("bold"))):
+        if not self._driver.can_show(font) or (
+            text and mode != "Native" and (mode == "Rendered" or not in_reading_order(text))
+        ):
             return self._draw(text, font, side)
         lacking = self._speller.lacks(text)
         if not lacking:
@@ -69,6 +71,8 @@ class Typesetter:
     def _draw(self, text: str, font: Font, side: int) -> bytes:
         from tillroll.text.drawn import line_mask
 
+        if not text:
+            return self._model.feed(font.line_dots)
         self.drawn += text
         return self.picture(line_mask(text, font, self._model.dots, side).tobytes())
 

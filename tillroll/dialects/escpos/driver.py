@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from tillroll.dialects import barcodes, codepages, effects
-from tillroll.dialects.driver import Bars, Driver, Question
+from tillroll.dialects.driver import LEAST_MARGIN_MM, Bars, Driver, Question
 from tillroll.dialects.escpos import commands as c
 from tillroll.dialects.escpos import images, traits
 from tillroll.dialects.font import Font
@@ -25,8 +25,6 @@ if TYPE_CHECKING:
     from tillroll.dialects.asking import Asking
 
 DEFAULT_LINE_DOTS = 30  # what ESC 2 selects, in any unit
-USUAL_BLADE_MM = 12  # from the head: what a Feed allows for
-LEAST_MARGIN_MM = 1  # between the last ink and the cut
 DENSITY_STEPS = 2  # of 5%, in one step of Darkness
 SPEEDS = {"Slowest": 1, "Slow": 3, "Medium": 6, "Fast": 9}
 MODEL_NAME = 67  # a kind of GS I
@@ -96,7 +94,7 @@ class EscPosDriver(Driver):
 
     def feed_and_cut(self, dots: int, *, partial: bool) -> bytes:
         """Only the printer knows how far its blade is, so it feeds that part itself."""
-        margin_dots = max(dots - self.model.to_dots(USUAL_BLADE_MM), self.model.to_dots(LEAST_MARGIN_MM))
+        margin_dots = self.margin_dots(dots)
         command = c.feed_and_partial_cut if partial or not self.cuts_fully else c.feed_and_cut
         if not self._has(traits.UNITS):
             margin_dots = round(margin_dots / DEFAULT_LINE_DOTS) * DEFAULT_LINE_DOTS or margin_dots

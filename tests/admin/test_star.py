@@ -1,0 +1,54 @@
+import pytest
+
+from tillroll.admin.probe import probe
+from tillroll.emulator.device import Device
+from tillroll.emulator.server import TcpServer
+from tillroll.link.uri import parse_uri
+from tillroll.models import find
+from tillroll.models.recognition import guess_model
+
+
+@pytest.mark.parametrize(
+    ("really", "guess", "found"),
+    [
+        ("star-mc-print2", None, "star-mc-print2"),
+        ("star-tsp100iv", None, "star-tsp100iv"),
+        ("star-sm-s230i-starprnt", None, "star-sm-s230i-starprnt"),
+        ("star-sm-t300i-starprnt", "star-sm-t300i", "star-sm-t300i-starprnt"),
+        ("star-sm-t300i", "star-sm-t300i-starprnt", "star-sm-t300i"),
+        ("star-tsp100", "star-tsp100", "star-tsp100"),
+        ("star-tsp100", None, None),
+    ],
+)
+def test_setup_finds_out_which_language_it_speaks(really, guess, found):
+    with TcpServer(Device(find(really))) as server:
+        result = probe(parse_uri(server.uri), guess and find(guess))
+    assert (result.answers, result.model and result.model.name, server.device.paper.used) == (True, found, False)
+    assert found or "star-tsp100" in result.hint
+
+
+@pytest.mark.parametrize(
+    ("device_id", "address", "name"),
+    [
+        ("MFG:Star;CMD:STAR;MDL:TSP143 (STR_T-001);", "0519:0003", "star-tsp100"),
+        ("MFG:Star;CMD:STAR;MDL:TSP143IV (STR-001);", "0519:0003", "star-tsp100iv"),
+        ("", "0519:0047", "star-mc-print3"),
+        ("", "0519:0003", None),
+    ],
+)
+def test_the_two_tsp100_generations_are_told_apart_by_name(device_id, address, name):
+    model = guess_model(device_id, usb_address=address)
+    assert (model and model.name) == name
+
+
+@pytest.mark.parametrize(
+    ("given", "name"),
+    [
+        ("TSP143", "star-tsp100"),
+        ("Star TSP143IV", "star-tsp100iv"),
+        ("SM-S230i", "star-sm-s230i"),
+        ("mC-Print3", "star-mc-print3"),
+    ],
+)
+def test_names(given, name):
+    assert find(given).name == name

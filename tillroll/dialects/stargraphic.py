@@ -1,0 +1,161 @@
+"""Star's graphics mode, the only language of the TSP100 before the IV. It has no fonts and no barcodes.
+
+Rows, feeds, cuts and the drawer work only in raster mode. A page is one stay in it, as in Star's own driver, and
+whatever lies between pages has a stay of its own.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from tillroll.dialects import common, effects, starstatus
+from tillroll.dialects.asking import Asking
+from tillroll.dialects.bands import Band, Shape, defuse
+from tillroll.dialects.driver import Driver, Question
+from tillroll.dialects.fields import Byte, Counted, Earlier, IncompleteError, span
+from tillroll.dialects.font import Font
+from tillroll.dialects.status import Layout
+from tillroll.dialects.table import Command, Dialect, Graphics, Head, commands_in
+from tillroll.errors import CommandError
+
+NO_CUT, TEAR_BAR, FULL_CUT, PARTIAL_CUT = 1, 3, 9, 13
+ENDINGS = (0, 1, 2, 3, 8, 9, 12, 13)
+SPEEDS = {"Slowest": 2, "Slow": 2, "Medium": 1, "Fast": 0}
+MOST_ROWS = 9999  # in one skip
+
+
+class _Decimal(Byte):
+    """ASCII digits and a NUL."""
+
+    def pack(self, value: int, earlier: Earlier) -> bytes:
+        return b"%d\0" % value
+
+    def read(self, buffer: bytes, start: int, earlier: Earlier) -> tuple[int, int]:
+        text = buffer[start : start + 8]
+        if match := re.match(rb"(\d+)\0", text):
+            return int(match[1]), start + match.end()
+        if len(text) < 8 and (text.isdigit() or not text):
+            raise IncompleteError
+        raise CommandError(f"{self.name} must be digits and a NUL")
+
+
+initialize = common.initialize
+realtime_status = starstatus.realtime_status
+automatic_status = starstatus.automatic_status
+count_print = starstatus.count_print
+identity = starstatus.identity
+
+reset_raster: Command[[]] = Command("ESC * r R", "1B 2A 72 52")
+enter_raster: Command[[]] = Command("ESC * r A", "1B 2A 72 41")
+leave_raster: Command[[]] = Command("ESC * r B", "1B 2A 72 42")
+page_length: Command[int] = Command("ESC * r P", "1B 2A 72 50", _Decimal("rows", span(0, 64000)))
+speed: Command[int] = Command("ESC * r Q", "1B 2A 72 51", _Decimal("slower", span(0, 2)))
+row_image: Command[bytes] = Command("b", "62", Counted("data", span(1, 104)))
+feed_dots: Command[int] = Command("ESC * r Y", "1B 2A 72 59", _Decimal("rows", span(0, MOST_ROWS)))
+cut: Command[int] = Command("ESC * r E", "1B 2A 72 45", _Decimal("at_end_of_job", ENDINGS))
+page_cut: Command[int] = Command("ESC * r F", "1B 2A 72 46", _Decimal("at_end_of_page", ENDINGS))
+end_page: Command[[]] = Command("ESC FF NUL", "1B 0C 00")
+end_job: Command[[]] = Command("ESC FF EOT", "1B 0C 04")
+end_of_transmission: Command[[]] = Command("EOT", "04")
+open_drawer: Command[int] = Command("ESC * r D", "1B 2A 72 44", _Decimal("drawers", span(0, 3)))
+# One command with its own stay in raster mode, so that the backend can send or leave out all of it.
+pulse: Command[int] = Command(
+    "ESC * r R A D B", "1B 2A 72 52 1B 2A 72 41 1B 2A 72 44", _Decimal("drawers", span(1, 3)), suffix=leave_raster()
+)
+
+_ENTER = reset_raster() + enter_raster() + page_length(0)
+_LEAVE = cut(NO_CUT) + end_job() + leave_raster()
+
+
+def _rows(pieces: Iterable[Band | int], head: Head) -> Iterator[bytes]:
+    for piece in pieces:
+        if isinstance(piece, int):
+            yield head.feed(piece)
+        else:
+            rows = (
+                piece.data[start : start + piece.width_bytes] for start in range(0, len(piece.data), piece.width_bytes)
+            )
+            yield b"".join(row_image(defuse(row.rstrip(b"\0") or b"\0", starstatus.REALTIME)) for row in rows)
+
+
+class _Asking(starstatus.StarAsking):
+    # The counter moves only outside raster mode, where a spoilt page may have left the printer.
+    # The reset gives another program's job the cut that it expects by default.
+    before_mark = cut(NO_CUT) + leave_raster() + reset_raster() + starstatus.StarAsking.before_mark
+
+
+class _Driver(Driver):
+    title = "Star's graphics mode"
+    double_byte_fonts = ()
+    not_twice = (open_drawer.prefix,)
+
+    def begin_page(self, darkness: int = 0, speed: str = "Default") -> bytes:
+        return initialize() + automatic_status(1) + _ENTER + self.speeds.get(speed, b"")
+
+    def end_page(self) -> bytes:
+        return _LEAVE
+
+    def between_pages(self, feed: bytes) -> bytes:
+        return _ENTER + feed + _LEAVE if feed else b""
+
+    @property
+    def speeds(self) -> Mapping[str, bytes]:
+        return {name: speed(level) for name, level in SPEEDS.items()}
+
+    def feed(self, dots: int) -> bytes:
+        return b"".join(feed_dots(min(left, MOST_ROWS)) for left in range(dots, 0, -MOST_ROWS))
+
+    def feed_out(self, dots: int) -> bytes:
+        return self.between_pages(self.feed(dots))
+
+    def cut(self, *, partial: bool) -> bytes:
+        """It cannot cut without first feeding to the blade."""
+        return self.feed_and_cut(0, partial=partial)
+
+    def feed_and_cut(self, dots: int, *, partial: bool) -> bytes:
+        return (
+            _ENTER
+            + self.feed(self.margin_dots(dots))
+            + cut(PARTIAL_CUT if partial else FULL_CUT)
+            + end_job()
+            + leave_raster()
+        )
+
+    def pulse(self, pin: int, length_ms: int) -> bytes:
+        return pulse(2 if pin == 5 else 1)
+
+    def can_show(self, font: Font) -> bool:
+        return False
+
+    @property
+    def poll_layouts(self) -> tuple[Layout, ...]:
+        return starstatus.layouts_for(self.model)
+
+    def asking(self) -> Asking:
+        return _Asking(self.model, self.poll_layouts)
+
+    @property
+    def name_question(self) -> Question:
+        return Question(identity(), starstatus.model_name)
+
+    def effect(self, name: str, values: tuple[Any, ...]) -> effects.Effect:
+        if name == "cut" and values[0] == NO_CUT:
+            return effects.Effect()
+        if name in ("reset_raster", "enter_raster", "page_length"):
+            return effects.Effect(effects.FEED, shuts_out_requests=True)
+        if name == "open_drawer" and values[0]:
+            return effects.Effect(effects.PULSE)
+        return effects.Effect(shuts_out_requests=False) if name == "leave_raster" else super().effect(name, values)
+
+
+DIALECT = Dialect(
+    "stargraphic",
+    commands_in(globals()),
+    {"Row": Graphics("b", lambda head: Shape(0, min_gap_rows=2), _rows)},
+    start=initialize(),
+    poll=realtime_status(),
+    barrier=count_print(),
+    realtime=starstatus.REALTIME,
+    driver=_Driver,
+    has_text=False,
+)

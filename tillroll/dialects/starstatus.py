@@ -1,0 +1,107 @@
+"""The status frames and the print counter that StarPRNT and Star's graphics mode share."""
+
+import re
+from typing import TYPE_CHECKING
+
+from tillroll.dialects.asking import UNFINISHED, Asking, Frame, Poll, Reader
+from tillroll.dialects.fields import Byte, digit_or_ascii
+from tillroll.dialects.status import (
+    COVER_OPEN,
+    CUTTER_JAM,
+    DRAWER_OPEN,
+    HEAD_ERROR,
+    OFFLINE,
+    PAPER_LOW,
+    PAPER_OUT,
+    Layout,
+)
+from tillroll.dialects.table import Command
+
+if TYPE_CHECKING:
+    from tillroll.dialects.driver import Facts
+
+realtime_status: Command[[]] = Command("ESC ACK SOH", "1B 06 01")
+automatic_status: Command[int] = Command("ESC RS a", "1B 1E 61", Byte("on", digit_or_ascii(3)))
+count_print: Command[[]] = Command("ETB", "17")
+identity: Command[[]] = Command("ESC # *", "1B 23 2A 0A 00")
+REALTIME = (realtime_status.prefix,)
+
+COUNTER_AT, COUNTER_STEPS = 7, 32
+# Bytes 3 to 6 of a frame. The drawer's bit is that of a switch that closes as it opens.
+LAYOUTS = tuple(
+    Layout(f"Star status byte {number}", bits, 0x91, 0)
+    for number, bits in enumerate(
+        (
+            {DRAWER_OPEN: 0x04, OFFLINE: 0x08, COVER_OPEN: 0x20},
+            {CUTTER_JAM: 0x08, HEAD_ERROR: 0x64},
+            {},
+            {PAPER_LOW: 0x06, PAPER_OUT: 0x08},
+        ),
+        3,
+    )
+)
+_NO_BYTE = Layout("none", {}, 0xFF, 0x100)
+_NAME_HEADER = b"\x1b#*,"
+
+
+def five_bits(byte: int) -> int:
+    """A length or a count, in bits 1, 2, 3, 5 and 6."""
+    return byte >> 1 & 7 | byte >> 2 & 0x18
+
+
+def layouts_for(model: "Facts") -> tuple[Layout, ...]:
+    inverted = LAYOUTS[0].bits[DRAWER_OPEN] if model.drawer_sensor == "Low" else 0
+    return (LAYOUTS[0]._replace(inverted=inverted), *LAYOUTS[1:])
+
+
+def model_name(reply: bytes) -> str | None:
+    """Without the firmware's version, which follows it."""
+    match = re.search(re.escape(_NAME_HEADER) + rb"([ -~]+?)( *Ver[ -~]*)?\n\0", reply)
+    return match[1].decode().strip() if match else None
+
+
+def _name_size(reply: bytes) -> int | None:
+    if not reply.startswith(_NAME_HEADER[: len(reply)]):
+        return 0
+    return reply.find(0) + 1 or (None if len(reply) < 64 else 0)
+
+
+class StarAsking(Asking):
+    """Star warns against asking while automatic status is on. So it is off to wake the printer, and on from then."""
+
+    counts_marks = marks_stop_motor = True
+    most_marks = COUNTER_STEPS // 2 - 1
+    before_polls = automatic_status(0)
+    before_mark = automatic_status(1)
+
+    def __init__(self, model: "Facts", layouts: tuple[Layout, ...]) -> None:
+        super().__init__(model, layouts[:1])
+        self.polls, self.mark_layout, self.is_blind = (Poll(realtime_status(), _NO_BYTE),), _NO_BYTE, True
+        self._layouts = layouts
+        self._counter: int | None = None
+
+    def frame(self, reply: bytes) -> Frame | None:
+        size = five_bits(reply[0])
+        if reply[0] & 0x91 != 0x01 or size < 7 or any(byte & 0x11 for byte in reply[1:2]):
+            return None
+        if any(byte & 0x91 for byte in reply[2:size]):
+            return None
+        # A network interface adds a length, and that many bytes.
+        extended = len(reply) > 1 and reply[1] & 0x80
+        whole = size + (2 + int.from_bytes(reply[size : size + 2]) if extended else 0)
+        if len(reply) < whole:
+            return UNFINISHED if whole < 256 else None
+        conditions = frozenset[str]().union(
+            *(layout.decode(byte) or () for layout, byte in zip(self._layouts, reply[2:], strict=False))
+        )
+        return Frame(whole, conditions=conditions, counter=five_bits(reply[COUNTER_AT]) if size > COUNTER_AT else None)
+
+    def counted(self, counter: int) -> int:
+        before, self._counter = self._counter, counter
+        return 0 if before is None else (counter - before) % COUNTER_STEPS
+
+    def polls_in(self, data: bytes) -> int:
+        return data.count(realtime_status.prefix)
+
+    def reply_to(self, name: str, command: bytes) -> Reader | None:
+        return _name_size if name == "identity" else None
