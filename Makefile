@@ -17,7 +17,7 @@ test-usb: .venv/ready
 	@devtools/install.sh demo test usb
 	$(BIN)/python -m pytest -m usb
 
-# Prints from real applications and libraries.
+# Prints from Chromium, Firefox, LibreOffice and GTK, and what python-escpos and receiptline write.
 test-apps: .venv/ready .venv/escpos/ready .venv/receiptline/ready
 	@devtools/install.sh demo test apps
 	$(BIN)/python -m pytest -m apps tests/apps
