@@ -1,4 +1,4 @@
-"""Real applications on a virtual screen, printing to the private scheduler. None can look up a host."""
+"""Real applications on a virtual screen, printing to the private scheduler. The browsers cannot look up a host."""
 
 import contextlib
 import json
@@ -57,7 +57,8 @@ def press_print(env):
     """Ctrl+P in Writer, and Enter in the dialog as it comes up."""
 
     def xdotool(*words):
-        return subprocess.run(["xdotool", *words], env=env, capture_output=True, text=True, timeout=60).stdout.split()
+        done = subprocess.run(["xdotool", *words], env=env, capture_output=True, text=True, check=False, timeout=60)
+        return done.stdout.split()
 
     def press(key, title):
         for window in xdotool("search", "--onlyvisible", "--name", title)[:1]:
@@ -74,12 +75,11 @@ def press_print(env):
 
 
 def paper_from(argv, till, display, home, user=None):
-    """Makes the queue the user's default, and runs the application until its job is on paper."""
+    """Makes the queue the default, and runs the application until its job is on paper. `user` works its window."""
     env = {"PATH": till.cups.env["PATH"], "CUPS_SERVER": till.cups.env["CUPS_SERVER"], "HOME": str(home)}
     env |= {"DISPLAY": display, "LANG": "C.UTF-8", "NO_AT_BRIDGE": "1", "DBUS_SESSION_BUS_ADDRESS": "disabled:"}
     env |= {"DBUS_SYSTEM_BUS_ADDRESS": "disabled:"}  # or GTK asks Avahi for printers
-    # For root, `lpoptions -d` would write into the system's /etc/cups.
-    till.cups.run("lpadmin", "-d", till.name)
+    till.cups.run("lpadmin", "-d", till.name)  # for root, `lpoptions -d` would write into the system's /etc/cups
     with (
         (home / "application.log").open("w") as log,
         subprocess.Popen(argv, env=env, stdout=log, stderr=log, start_new_session=True) as process,

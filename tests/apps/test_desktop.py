@@ -1,4 +1,4 @@
-"""Writer's print dialog and the browsers' silent printing, through a real queue with its default settings."""
+"""Writer's print dialog and the browsers' silent printing, through a real queue."""
 
 import re
 
@@ -74,9 +74,10 @@ def width_mm(paper, run):
 
 @ROLLS
 @BROWSERS
-def test_the_documented_css_fills_the_head(queue, display, tmp_path, browser, model, head_mm):
+@pytest.mark.parametrize("options", [(), ("PageSize=A4",)], ids=["roll", "a4"])  # Add Printer makes A4 the default
+def test_the_documented_css_fills_the_head(queue, display, tmp_path, options, browser, model, head_mm):
     page = receipt(tmp_path, documented_css(head_mm))
-    paper = desktop.paper_from(browser(tmp_path, page), queue(model), display, tmp_path)
+    paper = desktop.paper_from(browser(tmp_path, page), queue(model, *options), display, tmp_path)
     paper.image().save(tmp_path / "paper.png")
     runs = ink_runs(paper)
     assert [width_mm(paper, run) for run in runs[:2]] == pytest.approx([head_mm, 30], abs=0.4)
@@ -94,12 +95,11 @@ def test_a_receipt_of_two_pages_loses_no_line(queue, display, tmp_path, browser)
     assert ink(paper).width == pytest.approx(72 * DOTS_PER_MM, abs=3)
 
 
-@ROLLS
 @BROWSERS
-def test_a_page_with_no_print_css_loses_only_the_header_and_footer(queue, display, tmp_path, browser, model, head_mm):
+@pytest.mark.parametrize("model", ["woosim-dt380", "wizarpos-58"])
+def test_a_page_with_no_print_css_loses_only_the_header_and_footer(queue, display, tmp_path, browser, model):
     paper = desktop.paper_from(browser(tmp_path, receipt(tmp_path, "")), queue(model), display, tmp_path)
     paper.image().save(tmp_path / "paper.png")
-    print("rule and bar in mm:", [width_mm(paper, run) for run in ink_runs(paper)[:2]])
     assert (unread(ITEMS, paper), scan(paper)) == ([], {"sale/41"})
     assert len(ink_runs(paper)) == len(ITEMS) + 3
 
