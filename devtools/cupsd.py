@@ -65,7 +65,8 @@ def wait_for(condition, what, seconds=60):
 
 
 class Cupsd:
-    def __init__(self, *, port=None, with_tillroll=True, directives=""):
+    def __init__(self, *, port=None, with_tillroll=True, directives="", mime: dict[str, str] | None = None):
+        """`mime` has the text of files that join, or replace, the system's .types and .convs."""
         self.root = Path(tempfile.mkdtemp(prefix="tillroll-cups-"))
         self.root.chmod(0o755)
         self.env = os.environ | {"CUPS_SERVER": str(self.root / "cups.sock"), "LC_ALL": "C.UTF-8"}
@@ -74,6 +75,8 @@ class Cupsd:
         umask = os.umask(0o022)
         try:
             self._lay_out(port, directives)
+            for name, text in (mime or {}).items():
+                (self.root / "share/mime" / name).write_text(text)
             if with_tillroll:
                 self._install_programs()
             self._install_library()

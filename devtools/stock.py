@@ -10,7 +10,7 @@ from tillroll.models import Model
 
 def stock_ppd(model: Model, folder: Path, bits: int = 8) -> Path:
     """Our PPD without our filters. At 1 bit CUPS does the halftoning too, as the usual ESC/POS drivers have it."""
-    text = re.sub(r"\*cupsFilter2.*\n", "", ppd_text(model))
+    text = re.sub(r"\*cupsFilter:.*\n", "", ppd_text(model))
     text += '*cupsFilter: "application/vnd.cups-raster 0 -"\n'
     if bits == 1:
         text = text.replace("cupsBitsPerColor 8", "cupsBitsPerColor 1").replace("cupsColorSpace 18", "cupsColorSpace 3")

@@ -24,7 +24,7 @@ pytestmark = pytest.mark.package
 RECEIPTS = "/srv/receipts"
 # What CUPS, apt and the tests write for themselves.
 NOT_OURS = re.compile(r"/(etc/cups|run|srv|var/(log|spool/cups|cache/(cups|apt|debconf|ldconfig)|lib/apt))/")
-FORMATS = "import cups; print(*cups.Connection().getPrinterAttributes('office')['document-format-supported'])"
+FORMATS = "import cups; print(*cups.Connection().getPrinterAttributes('probe')['document-format-supported'])"
 
 
 def files(root):
@@ -42,9 +42,12 @@ def answers(root):
 
 
 def knows_our_types(root):
-    """Asked of another driver's queue, which takes them by way of tillroll.convs."""
+    """Asked of a raw queue, which lists every type that the scheduler knows."""
     wait_for(lambda: answers(root), "cupsd")
-    return "application/x-tillroll-text" in root.run("python3", "-c", FORMATS).split()
+    root.run("lpadmin", "-p", "probe", "-v", "file:///dev/null")
+    formats = root.run("python3", "-c", FORMATS).split()
+    root.run("lpadmin", "-x", "probe")
+    return "application/x-tillroll-untyped" in formats
 
 
 @contextlib.contextmanager

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from tillroll.cups.channels import Channels
 from tillroll.cups.devices import open_link, policy_for
-from tillroll.cups.invocation import COMMANDS, OWN_STREAM, STREAM_TYPE, Invocation
+from tillroll.cups.invocation import COMMANDS, OWN_STREAM, RAW, STREAM_TYPE, UNTYPED, Invocation
 from tillroll.cups.journal import Journal, page_order
 from tillroll.cups.log import say, warn
 from tillroll.cups.memory import Memory
+from tillroll.cups.naming import is_mistaken_text
 from tillroll.cups.reporter import CONNECTING, Reporter, sentence
 from tillroll.cups.spool import job_age_seconds, job_attribute, job_identity
 from tillroll.errors import LinkError, OptionError, TillrollError
@@ -123,10 +124,30 @@ def _settings(call: Invocation, uri: DeviceUri) -> Settings | None:
     return settings._replace(warn=warn)
 
 
-def _policy(call: Invocation, uri: DeviceUri, settings: Settings | None) -> Policy:
-    final_type = os.environ.get("FINAL_CONTENT_TYPE", "")
-    policy = policy_for(uri, settings, raw=final_type not in ("", STREAM_TYPE))
-    is_document = final_type == STREAM_TYPE and os.environ.get("CONTENT_TYPE") != COMMANDS
+def _is_raw(call: Invocation, channels: Channels, sigterm: _Sigterm) -> bool:
+    """Whether the job is anything but what our filters wrote.
+
+    With *cupsFilter lines the final type is the queue's name either way, so the file's own type must tell.
+    """
+    first_type, final_type = os.environ.get("CONTENT_TYPE", ""), os.environ.get("FINAL_CONTENT_TYPE", "")
+    has_filter = call.ppd.model_name and call.path is None and first_type not in ("", RAW) and final_type != RAW
+    if not has_filter:
+        return final_type not in ("", STREAM_TYPE)
+    if first_type not in UNTYPED:
+        return False
+    while not sigterm.came and not select.select([0], [], [], 0.1)[0]:
+        pass
+    return channels.filter_passes()
+
+
+def _is_unfiltered_text(call: Invocation) -> bool:
+    may_be = os.environ.get("CONTENT_TYPE") == RAW and call.ppd.model_name and OWN_STREAM not in call.options
+    return bool(may_be) and is_mistaken_text(call)
+
+
+def _policy(call: Invocation, uri: DeviceUri, settings: Settings | None, *, raw: bool) -> Policy:
+    policy = policy_for(uri, settings, raw=raw)
+    is_document = not raw and bool(os.environ.get("FINAL_CONTENT_TYPE")) and os.environ.get("CONTENT_TYPE") != COMMANDS
     policy = policy._replace(one_pulse=bool(is_document and settings and settings.chosen["Drawer"] != "None"))
     policy = policy._replace(age_seconds=job_age_seconds(call), own_pulses=OWN_STREAM in call.options)
     return policy._replace(give_up_seconds=CLASS_PATIENCE_SECONDS if "CLASS" in os.environ else None)
@@ -138,14 +159,19 @@ class _Job:
         settings = _settings(call, uri)
         self._model = settings.model if settings else None
         self._channels, self._reporter = channels, Reporter(with_drawer=os.environ.get("CONTENT_TYPE") == COMMANDS)
-        self._input: BinaryIO = call.open()
-        self._copies_left = int(call.copies) if call.path and call.copies.isdecimal() else 1
-        self._counts_pages = call.path is not None
+        self._input: BinaryIO
+        if _is_unfiltered_text(call):
+            from tillroll.cups.mistaken import filtered
+
+            self._input, raw, self._counts_pages = filtered(call), False, False
+        else:
+            self._input, raw, self._counts_pages = call.open(), _is_raw(call, channels, sigterm), call.path is not None
+        self._copies_left = int(call.copies) if self._counts_pages and call.copies.isdecimal() else 1
         self._call, self._sigterm = call, sigterm
         journal = Journal(call.job_id, job_identity(call), page_order(settings))
         self._journal: Journal | Keeper = journal
         self._memory = Memory(uri, self._model)
-        self._session = Session(self._model, _policy(call, uri, settings), journal.read(), self._memory.known)
+        self._session = Session(self._model, _policy(call, uri, settings, raw=raw), journal.read(), self._memory.known)
         self._connect: Callable[[], Transport] = lambda: open_link(uri, settings)
         if uri.kind == "virtual" and settings and os.geteuid() == 0:
             self._give_up_root(uri.path, settings, journal)

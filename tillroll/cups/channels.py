@@ -5,7 +5,7 @@ import os
 import select
 import stat
 
-from tillroll.cups.invocation import FILTER_BEGAN, FILTER_FINISHED, SIDE_FD
+from tillroll.cups.invocation import FILTER_BEGAN, FILTER_FINISHED, FILTER_PASSES, SIDE_FD
 from tillroll.link.courier import Courier
 from tillroll.models.status import PAPER_LOW, PAPER_OUT
 
@@ -34,21 +34,31 @@ class Channels:
         for fd in [BACK_FD] * self._back + [SIDE_FD] * self._side:
             os.set_blocking(fd, False)
 
+    def _read_requests(self) -> None:
+        if self._side and select.select([SIDE_FD], [], [], 0)[0]:
+            with contextlib.suppress(OSError):
+                data = os.read(SIDE_FD, 1 << 17)
+                self._requests, self._side = self._requests + data, bool(data)
+
+    def filter_passes(self) -> bool:
+        """Whether the first filter hands on another program's commands. Ask once its first byte has come."""
+        self._read_requests()
+        return self._requests.startswith(bytes((FILTER_BEGAN, 0, 0, 0, FILTER_PASSES)))
+
     def serve(self, courier: Courier, device_id: str, *, input_waits: bool) -> None:
         unasked = courier.session.unasked
         if unasked and self._back:
             with contextlib.suppress(OSError):  # full or closed, because no filter reads it
                 os.write(BACK_FD, unasked)
         unasked.clear()
-        if self._side and select.select([SIDE_FD], [], [], 0)[0]:
-            with contextlib.suppress(OSError):
-                data = os.read(SIDE_FD, 1 << 17)
-                self._requests, self._side = self._requests + data, bool(data)
+        self._read_requests()
         while len(self._requests) >= (size := 4 + int.from_bytes(self._requests[2:4])):
             command = self._requests[0]
             if command == DRAIN_OUTPUT and (input_waits or not courier.idle):
                 return
             self._requests = self._requests[size:]
+            if command == FILTER_PASSES:
+                continue
             if command in (FILTER_BEGAN, FILTER_FINISHED):
                 self.unfinished_filters += 1 if command == FILTER_BEGAN else -1
                 continue

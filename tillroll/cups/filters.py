@@ -10,14 +10,16 @@ import sys
 from collections.abc import Callable, Iterable
 from typing import BinaryIO
 
-from tillroll.cups.invocation import FILTER_BEGAN, FILTER_FINISHED, SIDE_FD, Invocation, QueuePpd
+from tillroll.cups.invocation import BANNERS, FILTER_BEGAN, FILTER_FINISHED, FILTER_PASSES, SIDE_FD, UNTYPED, Invocation, QueuePpd
 from tillroll.cups.log import say, warn
+from tillroll.cups.naming import file_number, is_mistaken_text, said_of
 from tillroll.errors import TillrollError
 from tillroll.imaging.readers.raster import Raster
 from tillroll.job import documents, kinds
 from tillroll.job.settings import resolve
 from tillroll.job.standard import Standard
 from tillroll.job.writer import Writer
+from tillroll.scratch import seekable
 
 CLIENT_RASTERS = ("image/pwg-raster", "image/urf")
 RASTER_TYPES = ("application/vnd.cups-raster", *CLIENT_RASTERS)
@@ -62,6 +64,17 @@ def _tell_backend(command: int) -> None:
                 os.write(SIDE_FD, bytes((command, 0, 0, 0)))
 
 
+def _start(file: BinaryIO) -> bytes:
+    return os.pread(file.fileno(), kinds.START_BYTES, 0)
+
+
+def _is_text_after_all(file: BinaryIO, call: Invocation) -> bool:
+    """The scheduler goes by a file's first bytes, even if its name ends in .txt."""
+    if call.path is None or not file.seekable():
+        return False
+    return kinds.kind_of(_start(file), kinds.TEXT).reader == kinds.TEXT and is_mistaken_text(call)
+
+
 def run(read: Reader) -> int:
     writer, status = None, 0
     atexit.register(gc.freeze)  # spares the collector's last passes over everything that was imported
@@ -72,7 +85,10 @@ def run(read: Reader) -> int:
             call = Invocation.from_arguments(sys.argv)
             settings = resolve(call.ppd.model, call.options | {"copies": call.copies}, warn)
             writer = Writer(settings, _count_page)
-            for piece in read(call.open(), writer):
+            file = call.open()
+            if read is not _read_any and _is_text_after_all(file, call):
+                read = _read_text
+            for piece in read(file, writer):
                 output.write(piece)
             _tell_backend(FILTER_FINISHED)
         finally:
@@ -109,6 +125,30 @@ def _read_raster(file: BinaryIO, writer: Writer) -> Iterable[bytes]:
 
 
 def _read_any(file: BinaryIO, writer: Writer) -> Iterable[bytes]:
+    call, content_type = Invocation.from_arguments(sys.argv), os.environ.get("CONTENT_TYPE")
+    file = seekable(file)
+    start = _start(file)
+    if content_type in BANNERS and not is_mistaken_text(call):
+        from tillroll.cups.banner import banner_stream
+
+        return banner_stream(start.decode(errors="replace"), writer)
+    said = said_of(call, start)
+    may_be_commands = content_type in UNTYPED and not said and start[:1] < b" "
+    if may_be_commands and (stream := documents.printer_commands(file, writer.settings)):
+        if file_number(call) > 1:  # the backend has settled by now whether the job is raw
+            raise documents.not_a_document()
+        return _pass_on(stream, writer.settings.standard.copies)
+    return _read_text(file, writer, said)
+
+
+def _pass_on(stream: bytes, copies: int) -> Iterable[bytes]:
+    _tell_backend(FILTER_PASSES)
+    for number in range(1, copies + 1):
+        yield stream
+        _count_page(number)
+
+
+def _read_text(file: BinaryIO, writer: Writer, said: str | None = kinds.TEXT) -> Iterable[bytes]:
     from tillroll.text.encodings import as_fallback
 
     settings = writer.settings
@@ -119,7 +159,7 @@ def _read_any(file: BinaryIO, writer: Writer) -> Iterable[bytes]:
         settings = settings._replace(
             standard=settings.standard._replace(encoding=as_fallback(settings.standard.encoding))
         )
-    return writer.job(documents.read_document(file, settings, kinds.typed(os.environ.get("CONTENT_TYPE", ""))))
+    return writer.job(documents.read_document(file, settings, said))
 
 
 def raster() -> int:

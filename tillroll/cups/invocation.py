@@ -9,15 +9,23 @@ from tillroll.models import Model, find
 
 STREAM_TYPE = "application/vnd.tillroll"
 RAW, COMMANDS = "application/vnd.cups-raw", "application/vnd.cups-command"
+BANNERS = ("application/vnd.cups-pdf-banner", "application/vnd.cups-banner")
+# What the scheduler calls a file that it does not know. Two bytes of any file can make it an Alias picture.
+UNTYPED = ("application/octet-stream", "image/x-alias")
 OWN_STREAM = "tillroll-stream"  # an option that marks a raw job as written by Tillroll
 SIDE_FD = 4
 # The scheduler does not count a killed filter as an error. So ours tell our backend when they begin
 # and when they have finished, with side-channel commands that CUPS does not use.
 FILTER_BEGAN, FILTER_FINISHED = 0x74, 0x75
+FILTER_PASSES = 0x76  # before its first byte: what follows is another program's commands, and so a raw job
 MODEL_KEYWORD = "*TillrollModel:"
 
 
 def split_options(text: str) -> dict[str, str]:
+    return dict(option_pairs(text))
+
+
+def option_pairs(text: str) -> list[tuple[str, str]]:
     """Read options as cupsParseOptions does. Names come back in lower case."""
     words, quote, depth, escaped = [""], "", 0, False
     for char in text:
@@ -35,13 +43,11 @@ def split_options(text: str) -> dict[str, str]:
             opens = char == "{" and (depth or words[-1].endswith(("=", ",")))
             depth += 0 if quote else 1 if opens else -1 if char == "}" and depth else 0
             words[-1] += char
-    options = {}
+    options = []
     for word in filter(None, words):
         name, equals, value = word.partition("=")
         name = name.lower()
-        options[name if equals else name.removeprefix("no")] = (
-            value if equals else str(not name.startswith("no")).lower()
-        )
+        options.append((name, value) if equals else (name.removeprefix("no"), str(not name.startswith("no")).lower()))
     return options
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from tillroll import __version__
-from tillroll.cups.invocation import COMMANDS, MODEL_KEYWORD, STREAM_TYPE
+from tillroll.cups.invocation import BANNERS, COMMANDS, MODEL_KEYWORD, UNTYPED
 from tillroll.imaging.page import MAX_PAGE_MM
 from tillroll.job.actions import commands_for
 from tillroll.job.options import INSTALLABLE, PER_JOB, Option
@@ -32,18 +32,19 @@ GROUPS = {
     "Quality": ("Quality", ("Halftone", "Invert", "Darkness", "Speed", "Graphics")),
     "Text": ("Plain Text", ("TextMode", "Codes")),
 }
+# CUPS gives these types to text by its first bytes, such as "P1" or "/*". texttotillroll looks further.
+DOUBTFUL = (
+    *("application/x-csource", "application/x-cshell", "application/x-perl", "application/x-shell"),
+    *("application/vnd.cups-ppd", "text/css", "image/x-xbitmap", "image/x-xpixmap"),
+    *(f"image/x-portable-{kind}map" for kind in ("any", "bit", "gray", "pix")),
+)
 FILTERS = {
     "rastertotillroll": ("application/vnd.cups-raster", "image/pwg-raster", "image/urf"),
     "pdftotillroll": ("application/pdf", "application/postscript"),
     "imagetotillroll": ("image/png", "image/jpeg", "image/gif", "image/x-bitmap", "image/tiff", "image/webp"),
-    "texttotillroll": (
-        *("text/plain", "text/html", "image/svg+xml"),
-        *("application/x-tillroll-text", "application/x-tillroll-untyped"),
-    ),
+    "texttotillroll": ("text/plain", "text/html", "image/svg+xml", *DOUBTFUL, *UNTYPED, *BANNERS),
     "commandtotillroll": (COMMANDS,),
 }
-# CUPS's own ways from these to PDF cost 0, and would win a tie.
-COSTS = {"application/postscript": -1, "image/urf": -1}
 
 
 def nickname(model: Model) -> str:
@@ -64,10 +65,18 @@ def _menu(
     yield f"*CloseUI: *{name}"
 
 
+def _with_every_number(option: Option, model: Model) -> dict[str, str]:
+    """The usual choices, then the rest. lpadmin silently drops a value that the PPD does not list."""
+    usual = option.choices_for(model)
+    keyword, label = next(iter(usual.items()))
+    unit = label.removeprefix(keyword)
+    return usual | {str(number): f"{number}{unit}" for number in option.numbers or () if str(number) not in usual}
+
+
 def _options(options: Iterable[Option], model: Model) -> Iterator[str]:
     for option in options:
         if option.offered(model):
-            choices = [(keyword, label, "") for keyword, label in option.choices_for(model).items()]
+            choices = [(keyword, label, "") for keyword, label in _with_every_number(option, model).items()]
             kind = "Boolean" if "True" in option.choices else "PickOne"
             yield from _menu(option.name, option.label, option.default_for(model), choices, kind)
 
@@ -128,8 +137,10 @@ def _lines(model: Model) -> Iterator[str]:
     if model.can("cut"):  # how a client with no driver asks for cuts
         yield '*cupsIPPFinishings 60/trim-after-pages: "*CutMedia EndOfPage"'
         yield '*cupsIPPFinishings 63/trim-after-job: "*CutMedia EndOfJob"'
+    # CUPS's own conversions can cost 0. Only a *cupsFilter line is one step to the printer, and that wins a tie.
+    # A cost below 0 would draw every other type to that filter.
     for program, types in FILTERS.items():
-        yield from (f'*cupsFilter2: "{source} {STREAM_TYPE} {COSTS.get(source, 0)} {program}"' for source in types)
+        yield from (f'*cupsFilter: "{source} 0 {program}"' for source in types)
     if installable := list(_options(INSTALLABLE, model)):
         yield from ("*OpenGroup: InstallableOptions/Installed Options", *installable, "*CloseGroup: InstallableOptions")
     if any(line.startswith("*OpenUI *MarkSensor") for line in installable):

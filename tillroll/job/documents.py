@@ -105,9 +105,28 @@ def markup_bodies(file: BinaryIO, settings: Settings, *, is_svg: bool) -> Iterat
         yield from pdf_bodies(pdf, settings)
 
 
+def not_a_document() -> DocumentError:
+    from tillroll.text.charset import RAW_HINT
+
+    return DocumentError(f"the file holds printer commands, not a document; {RAW_HINT}")
+
+
+def printer_commands(file: BinaryIO, settings: Settings) -> bytes | None:
+    """The whole file if the printer may have it as it is, and None if it is a document. Other commands are refused."""
+    from tillroll.job import foreign
+
+    start = os.pread(file.fileno(), kinds.START_BYTES, 0)
+    if kinds.kind_of(start).reader != kinds.TEXT or not foreign.begins_with_a_command(start, settings.model):
+        return None
+    stream = file.read(MAX_TEXT_BYTES + 1)
+    if len(stream) > MAX_TEXT_BYTES or not foreign.is_a_picture_job(stream, settings.model):
+        raise not_a_document()
+    return stream
+
+
 def text_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
     from tillroll.job.text import Text
-    from tillroll.text.charset import RAW_HINT, NotTextError
+    from tillroll.text.charset import NotTextError
 
     data = _whole(file, "the text")
     _warn_of_imposition(settings)
@@ -115,7 +134,7 @@ def text_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
         text = Text(data, settings)
     except NotTextError:
         if kinds.has_commands(data):
-            raise DocumentError(f"the file holds printer commands, not a document; {RAW_HINT}") from None
+            raise not_a_document() from None
         raise
     if not any(map(settings.standard.wants, range(1, len(text.pages) + 1))):
         raise none_selected(len(text.pages))
@@ -142,4 +161,6 @@ def read_document(file: BinaryIO, settings: Settings, said: str | None = None) -
         return pdf_bodies(file, settings)
     if reader in (kinds.HTML, kinds.SVG):
         return markup_bodies(file, settings, is_svg=reader == kinds.SVG)
+    if not said and kinds.has_picture_command(os.pread(file.fileno(), kinds.START_BYTES, 0)):
+        raise not_a_document()
     return text_bodies(file, settings)

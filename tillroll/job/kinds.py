@@ -12,7 +12,7 @@ FOREIGN = "foreign"
 
 SUFFIXES = {".txt": TEXT, ".html": HTML, ".htm": HTML, ".xhtml": HTML, ".svg": SVG}
 MEDIA_TYPES = {TEXT: "text/plain", HTML: "text/html", SVG: "image/svg+xml"}
-IMAGE_MAGICS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*", b"P4\n", b"P5\n", b"P6\n")
+IMAGE_MAGICS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*")
 # The offset and the bytes of each signature. The first that matches counts.
 FOREIGN_BINARY = (
     (30, b"mimetypeapplication/vnd.oasis", "an OpenDocument office file"),
@@ -91,7 +91,7 @@ def named(path: str) -> str | None:
 
 
 def typed(media_type: str) -> str | None:
-    """The same from a queue, where the scheduler has turned the name into a type. See cups/tillroll.types."""
+    """The same from a queue, where the scheduler has turned the name into a type. See cups/naming.py."""
     if media_type in ("application/x-tillroll-text", "application/x-tillroll-plain"):
         return TEXT
     return next((reader for reader, known in MEDIA_TYPES.items() if known == media_type), None)
@@ -110,7 +110,7 @@ def kind_of(start: bytes, said: str | None = None) -> Kind:
     if binary or not said:
         if start[:4] in MAGICS:
             return Kind(RASTER)
-        if _is_image(start):
+        if _is_image(start) or _is_netpbm(start, binary=binary):
             return Kind(IMAGE)
     pdf_first = start.lstrip(b"\xef\xbb\xbf\r\n\t ").startswith(b"%PDF-")
     if (pdf_first and b" obj" in start) or (not said and (pdf_first or b"\n%PDF-" in start[:1024])):
@@ -132,6 +132,37 @@ def kind_of(start: bytes, said: str | None = None) -> Kind:
 def has_commands(start: bytes) -> bool:
     """Whether a file that is not text looks like a receipt printer's commands."""
     return any(sign in start[:COMMAND_SIGN_BYTES] for sign in COMMAND_SIGNS) or start[:1] in (b"\x1b", b"\x1d")
+
+
+def has_picture_command(start: bytes) -> bool:
+    """Whether an image for a receipt printer is in it. A black one has too few control bytes to tell it from text."""
+    if b"\0" not in start or start.startswith(tuple(mark for mark, _ in _WIDE_STARTS)):
+        return False
+    import re
+
+    return bool(re.search(rb"\x1dv0[\x00-\x030-3].\0|\x1d(?:\(L..|8L....)0p|\x1b\*[\0\1 !].[\0-\3]", start, re.DOTALL))
+
+
+def _is_netpbm(start: bytes, *, binary: bool) -> bool:
+    """A parking ticket may begin with P1 too, so the size must follow, and then the pixels that it promises."""
+    if start[:1] != b"P" or not b"1" <= start[1:2] <= b"6":
+        return False
+    import re
+
+    number, kind = rb"(?:\s|#[^\r\n]*[\r\n])+(\d{1,9})", int(start[1:2])
+    header = re.match(rb"P." + number * (2 if kind in (1, 4) else 3) + rb"\s", start)
+    if not header:
+        return False
+    width, height, pixels = int(header[1]), int(header[2]), start[header.end() :]
+    wanted = ((width + 7) // 8 if kind == 4 else width * 3 if kind in (3, 6) else width) * height
+    goes_on = len(start) >= START_BYTES
+    if kind > 3:
+        return binary or len(pixels) == wanted or (goes_on and len(pixels) < wanted)
+    words = re.sub(rb"#.*", b"", pixels).split()
+    digits = b"".join(words)
+    if not digits or digits.strip(b"01" if kind == 1 else b"0123456789"):
+        return False
+    return goes_on or len(digits if kind == 1 else words) == wanted
 
 
 def _is_image(start: bytes) -> bool:

@@ -1,0 +1,29 @@
+"""Another program's printer commands, sent as if they were a document."""
+
+from tillroll.dialects.parser import Parser, parse
+from tillroll.errors import StreamError
+from tillroll.models import Model
+
+IMAGES = (
+    *("raster_image", "column_image", "row_image", "bitmap", "rows_msb_first", "rows_lsb_first"),
+    *("define_image", "define_compressed_image", "define_downloaded_image"),
+    *("graphics_function", "long_graphics_function"),
+)
+
+
+def begins_with_a_command(start: bytes, model: Model) -> bool:
+    parser = Parser(model.language.with_others())
+    parser.feed(start)
+    try:
+        item = parser.next()
+    except StreamError:
+        return False
+    return len(start) > 1 if item is None else len(item.raw) > 1 and item.name not in ("text", "padding")
+
+
+def is_a_picture_job(stream: bytes, model: Model) -> bool:
+    """Whether all of it is this model's commands, with an image among them. No text is that by chance."""
+    try:
+        return any(item.name in IMAGES for item in parse(model.language.with_others(), stream))
+    except StreamError:
+        return False
