@@ -4,6 +4,7 @@ import pytest
 
 from devtools.cupsd import ROOT
 from tests.support import SAMPLES, dots, printed, scan
+from tillroll.emulator.device import Behaviour
 
 TILL = "escpos-80"
 PICTURE = SAMPLES / "streams/picture-without-reset.bin"
@@ -29,13 +30,16 @@ def test_piped_text_is_text_however_it_begins(till):
         assert till.finish(piped(till, text.encode())).lines == text.splitlines()
 
 
-@pytest.mark.parametrize("data", [b"P1\n# a\n16 2\n" + b"1 " * 32, b"P2 16 2 255\n" + b"0 " * 32, b"P4\n16 2\n" + b"\xff" * 4])
+@pytest.mark.parametrize(
+    "data", [b"P1\n# a\n16 2\n" + b"1 " * 32, b"P2 16 2 255\n" + b"0 " * 32, b"P4\n16 2\n" + b"\xff" * 4]
+)
 def test_a_real_netpbm_picture_is_a_picture(till, data):
     paper = till.finish(piped(till, data))
     assert (paper.lines, dots(paper) > 0, paper.rows()) == ([], True, printed(TILL, data).rows())
 
 
-def test_commands_with_an_image_pass_through(till):
+def test_commands_with_an_image_pass_through(queue):
+    till = queue(TILL, behaviour=Behaviour(holds_data=True))  # not strict: its pixels spell a real-time command
     till.print(PICTURE, "-n", "2")
     assert till.server.received.count(PICTURE.read_bytes()) == 2
 
@@ -75,11 +79,26 @@ def test_a_txt_file_never_passes_through(till, tmp_path):
         assert (paper.pulses, sum("^]v0" in line for line in paper.lines)) == ([], 2)
 
 
+def test_text_among_several_files_is_held_if_it_would_go_unfiltered(till, tmp_path):
+    (tmp_path / "a.txt").write_bytes(b"\x1b@" + PULSE)
+    for first, second in (
+        (tmp_path / "a.txt", SAMPLES / "receipt.html"),
+        (SAMPLES / "receipt.txt", tmp_path / "a.txt"),
+    ):
+        job = till.submit(second, first)
+        assert (till.cups.wait(job), "-o raw" in till.cups.log(job), till.device.paper.pulses) == ("held", True, [])
+    assert len(till.print(tmp_path / "a.txt", "-o", "raw", tmp_path / "a.txt").pulses) == 2
+
+
 def test_each_file_of_a_job_goes_by_its_own_name(till, tmp_path):
     for name in ("a.txt", "b.html"):
         (tmp_path / name).write_text("<html>" + name)
     paper = till.print(tmp_path / "a.txt", "-o", "job-sheets=secret,none", "-t", "Tea", tmp_path / "b.html")
-    assert [line for line in paper.lines if not line.startswith(("Job", "User"))] == ["SECRET", "Title: Tea", "<html>a.txt"]
+    assert [line for line in paper.lines if not line.startswith(("Job", "User"))] == [
+        "SECRET",
+        "Title: Tea",
+        "<html>a.txt",
+    ]
 
 
 def test_the_desktops_test_page_is_ours(till, tmp_path):
@@ -89,7 +108,7 @@ def test_the_desktops_test_page_is_ours(till, tmp_path):
 
 
 def test_lpadmin_sets_any_number(queue):
-    till = queue(TILL, "Feed=17", "PulseLength=122", "Drawer=After")
+    till = queue(TILL, "Feed=37", "PulseLength=122", "Drawer=After")
     paper = till.print(SAMPLES / "receipt.txt")
-    assert paper.length_dots - till.print(SAMPLES / "receipt.txt", "-o", "Feed=15").length_dots == 16
+    assert paper.length_dots - till.print(SAMPLES / "receipt.txt", "-o", "Feed=30").length_dots == 7 * 8
     assert b"\x1bp\0\x3d" in till.server.received

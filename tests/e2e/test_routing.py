@@ -83,8 +83,8 @@ def test_every_file_goes_straight_to_our_filter(schedulers, tmp_path):
     filter_for = {source: program for program, types in FILTERS.items() for source in types}
     for file, steps in routes(schedulers[0], "till", ppd_text(find("escpos-80")), tmp_path).items():
         source = next(step for step in steps if step.startswith("CONTENT_TYPE=")).partition("=")[2]
-        wanted = "-" if FILES[file].startswith((b"\x1b@", b"\x1bE")) else filter_for[source]
-        assert [step.split()[0] for step in steps if " to " in step] == [wanted], file
+        wanted = [] if FILES[file].startswith((b"\x1b@", b"\x1bE")) else [filter_for[source]]
+        assert [step.split()[0] for step in steps if " to " in step and step[0] != "-"] == wanted, file
 
 
 def test_a_stored_ppd_gets_what_it_does_not_name(schedulers, tmp_path):

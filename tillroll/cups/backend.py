@@ -15,7 +15,7 @@ from tillroll.cups.invocation import COMMANDS, OWN_STREAM, RAW, STREAM_TYPE, UNT
 from tillroll.cups.journal import Journal, page_order
 from tillroll.cups.log import say, warn
 from tillroll.cups.memory import Memory
-from tillroll.cups.naming import is_mistaken_text
+from tillroll.cups.naming import holds_unfiltered_text, is_mistaken_text
 from tillroll.cups.reporter import CONNECTING, Reporter, sentence
 from tillroll.cups.spool import job_age_seconds, job_attribute, job_identity
 from tillroll.errors import LinkError, OptionError, TillrollError
@@ -141,8 +141,11 @@ def _is_raw(call: Invocation, channels: Channels, sigterm: _Sigterm) -> bool:
 
 
 def _is_unfiltered_text(call: Invocation) -> bool:
-    may_be = os.environ.get("CONTENT_TYPE") == RAW and call.ppd.model_name and OWN_STREAM not in call.options
-    return bool(may_be) and is_mistaken_text(call)
+    if not call.ppd.model_name or OWN_STREAM in call.options:
+        return False
+    if call.path is None:
+        return holds_unfiltered_text(call)
+    return os.environ.get("CONTENT_TYPE") == RAW and is_mistaken_text(call)
 
 
 def _policy(call: Invocation, uri: DeviceUri, settings: Settings | None, *, raw: bool) -> Policy:

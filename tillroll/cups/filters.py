@@ -10,7 +10,16 @@ import sys
 from collections.abc import Callable, Iterable
 from typing import BinaryIO
 
-from tillroll.cups.invocation import BANNERS, FILTER_BEGAN, FILTER_FINISHED, FILTER_PASSES, SIDE_FD, UNTYPED, Invocation, QueuePpd
+from tillroll.cups.invocation import (
+    BANNERS,
+    FILTER_BEGAN,
+    FILTER_FINISHED,
+    FILTER_PASSES,
+    SIDE_FD,
+    UNTYPED,
+    Invocation,
+    QueuePpd,
+)
 from tillroll.cups.log import say, warn
 from tillroll.cups.naming import file_number, is_mistaken_text, said_of
 from tillroll.errors import TillrollError

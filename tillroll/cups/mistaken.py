@@ -28,7 +28,7 @@ def filtered(call: Invocation) -> BinaryIO:
         except KeyError:
             raise DocumentError(ADVICE) from None
     env = os.environ | {"CONTENT_TYPE": "text/plain", "DEVICE_URI": ""}
-    stream = tempfile.TemporaryFile()  # noqa: SIM115
+    stream = tempfile.TemporaryFile()
     with call.open() as text:
         done = subprocess.run([program, *sys.argv[1:6]], stdin=text, stdout=stream, env=env, check=False, **who)
     if done.returncode:
