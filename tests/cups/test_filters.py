@@ -40,7 +40,7 @@ def test_copies_are_made_once(tmp_path, content_type, in_header, made):
         (b"", "", "empty"),
         (b"%PDF-1.4", "", "not CUPS or PWG raster"),
         (raster(PAGE), "Halftone=x", "Auto, Threshold"),
-        (raster(PAGE), "Fit='x\nPAGE: 9 9'", "Auto, Width"),
+        (raster(PAGE), "Fit='x\nPAGE: 9 9'", "Auto, Label"),
     ],
     ids=["empty", "foreign", "option", "directive"],
 )

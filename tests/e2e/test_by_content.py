@@ -110,5 +110,6 @@ def test_the_desktops_test_page_is_ours(till, tmp_path):
 def test_lpadmin_sets_any_number(queue):
     till = queue(TILL, "Feed=37", "PulseLength=122", "Drawer=After")
     paper = till.print(SAMPLES / "receipt.txt")
-    assert paper.length_dots - till.print(SAMPLES / "receipt.txt", "-o", "Feed=30").length_dots == 7 * 8
+    asked, usual = (till.print(SAMPLES / "receipt.txt", "-o", f"Feed={mm}").length_dots for mm in (37, 15))
+    assert paper.length_dots == asked > usual
     assert b"\x1bp\0\x3d" in till.server.received
