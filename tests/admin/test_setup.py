@@ -117,8 +117,8 @@ def test_a_person_answers_questions_and_picks_a_graphics_strip(cups, name):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (["-o", "Feed=7"], "not among the choices"),
-        (["-o", "Fit=x"], "Auto, Width"),
+        (["-o", "Feed=201"], "0 to 200"),
+        (["-o", "Fit=x"], "Auto, Label"),
         (["--name", "a b"], "cannot name a queue"),
     ],
 )
