@@ -4,7 +4,7 @@ import shlex
 
 from devtools.parsers import arguments, commands, value_name
 from tillroll.cli import build_parser
-from tillroll.job.options import OPTIONS
+from tillroll.job.options import CUT, CUT_CHOICES, OPTIONS
 from tillroll.job.standard import NAMES
 from tillroll.link.uri import EXAMPLES, SCHEME
 from tillroll.models import MODELS
@@ -102,11 +102,12 @@ def _case(name, parser):
 
 def script():
     parser = build_parser()
+    choices = {option.name: list(option.choices) for option in OPTIONS} | {CUT: list(CUT_CHOICES)}
     fields = {
         "MODELS": shlex.join(MODELS),
         "URIS": shlex.join(f"{SCHEME}{kind}/" for kind in EXAMPLES),
-        "NAMES": shlex.join(f"{name}=" for name in (*(option.name for option in OPTIONS), *NAMES)),
-        "CHOICES": "\n".join(f"    {option.name.lower()}) {offer(option.choices)} ;;" for option in OPTIONS),
+        "NAMES": shlex.join(f"{name}=" for name in (*(option.name for option in OPTIONS), CUT, *NAMES)),
+        "CHOICES": "\n".join(f"    {name.lower()}) {offer(words)} ;;" for name, words in choices.items()),
         "COMMANDS": shlex.join(
             [*commands(parser), *(f for action in arguments(parser) for f in action.option_strings)]
         ),

@@ -10,7 +10,7 @@ from devtools.parsers import arguments, commands, value_name
 from tillroll import __version__
 from tillroll.cli import COMMANDS, build_parser
 from tillroll.cups.ppd import FILTERS
-from tillroll.job.options import INSTALLABLE, PER_JOB
+from tillroll.job.options import CUT, CUT_CHOICES, INSTALLABLE, PER_JOB
 from tillroll.job.standard import NAMES
 from tillroll.link.uri import EXAMPLES, FOR_EVERY_KIND, PARAMETERS, SCHEME
 
@@ -100,6 +100,7 @@ def driver_page():
         "backend/tillroll": "Carries a job to the printer, and waits through faults. CUPS runs it as root.",
         "driver/tillroll": "Lists and writes the PPDs, which are named tillroll:MODEL.ppd.",
     }
+    cut = items([(f"`{CUT}` = {' | '.join(CUT_CHOICES)}", "Short for CutMedia and CutType.")])
     parts = {
         "SYNOPSIS": text(f"`lpadmin -p` QUEUE `-E -v {SCHEME}`KIND/ADDRESS `-m tillroll:`MODEL`.ppd`"),
         "DESCRIPTION": text(
@@ -108,7 +109,7 @@ def driver_page():
         ),
         "DEVICE URIS": items(kinds),
         "URI PARAMETERS": items((f"`{name}`", URI_PARAMETERS[name]) for name in names),
-        "JOB OPTIONS": f"{_options(PER_JOB)}\n.PP\n{text('These work too: ' + ', '.join(NAMES) + '.')}",
+        "JOB OPTIONS": f"{_options(PER_JOB)}\n{cut}\n.PP\n{text('These work too: ' + ', '.join(NAMES) + '.')}",
         "INSTALLED OPTIONS": _options(INSTALLABLE),
         "FILES": items((f"`/usr/lib/cups/{name}`", meaning) for name, meaning in programs.items()),
     }

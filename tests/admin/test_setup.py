@@ -23,6 +23,12 @@ def name(cups, request):
     cups.run("lpadmin", "-x", queue, check=False)
 
 
+@pytest.fixture
+def own_cups():
+    with Cupsd() as cups:
+        yield cups
+
+
 def run(cups, *words, **more):
     return tillroll(*words, env=cups.env | {"PYTHONPATH": str(ROOT)}, **({"stdin": subprocess.DEVNULL} | more))
 
@@ -75,11 +81,14 @@ def test_a_change_keeps_the_other_settings(cups, name, tmp_path):
     )
 
 
-def test_sharing_changes_only_when_asked(cups, name, tmp_path):
+def test_sharing_changes_only_when_asked(own_cups, tmp_path):
+    cups, name = own_cups, "till"
+
     def changes_and_state(*words):
         return set_up(cups, name, *words)["changes"], "printer-is-shared=true" in stored(cups, name)[2]
 
-    assert changes_and_state("--virtual", tmp_path, "--share") == (["created the queue", "shared it"], True)
+    made = ["created the queue", "shared it", "offered the roll to phones"]
+    assert changes_and_state("--virtual", tmp_path, "--share") == (made, True)
     assert changes_and_state("--share") == ([], True)
     assert changes_and_state("-o", "Drawer=After") == (["updated the queue"], True)
     assert changes_and_state("--no-share") == (["stopped sharing it"], False)
@@ -105,7 +114,7 @@ def test_what_it_cannot_find_out_it_names_the_flag_for(cups, name, model, hint):
 
 def test_a_person_answers_questions_and_picks_a_graphics_strip(cups, name):
     keyboard, terminal = pty.openpty()
-    os.write(keyboard, b"escpos-85\nescpos-58\ny\nn\nColumn\n")
+    os.write(keyboard, b"escpos-85\nescpos-58\ny\nn\nColumn\nn\n")
     with TcpServer(Device(find("escpos-58"))) as server:
         result = run(cups, "setup", "--name", name, "--device", server.uri, stdin=terminal)
     assert (result.returncode, b"did you mean" in result.stderr) == (0, True)

@@ -7,10 +7,13 @@ import pytest
 from PIL import Image
 
 from devtools.cupsd import Cupsd, wait_for
+from tests.admin.test_setup import run, set_up
 from tests.support import RECEIPT_CODES, SAMPLES, printed, raster, scan
 from tillroll.emulator.device import Device
 from tillroll.emulator.server import TcpServer
 from tillroll.models import find
+
+STOCK_PPD = "/usr/share/ppd/cupsfilters/Generic-PDF_Printer-PDF.ppd"
 
 
 @pytest.fixture(scope="module")
@@ -77,7 +80,7 @@ def test_the_ipp_1_1_suite_goes_as_far_as_for_a_stock_queue(shared, tmp_path):
         "-v",
         "file:/dev/null",
         "-P",
-        "/usr/share/ppd/cupsfilters/Generic-PDF_Printer-PDF.ppd",
+        STOCK_PPD,
         "-o",
         "printer-is-shared=true",
     )
@@ -107,3 +110,47 @@ def test_ipp_finishings_choose_the_cuts(shared):
     server.device.take_paper()
     assert cups.wait(cups.submit("till", SAMPLES / "labels-72x40mm.pdf", "-o", "finishings=60")) == "completed"
     assert len(server.device.take_paper().cuts) == 3
+
+
+@pytest.mark.parametrize(
+    "directives", ["DefaultPaperSize A4", "DefaultPaperSize Letter", "ReadyPaperSizes Legal, A5 # the office's"]
+)
+def test_sharing_publishes_the_roll_and_other_queues_keep_their_sizes(tmp_path, directives):
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+
+    def ready(name):
+        text = cups.run("ipptool", "-tv", f"ipp://127.0.0.1:{port}/printers/{name}", "get-printer-attributes.test")
+        return re.search(r"media-ready .* = (.*)", text)[1].split(",")
+
+    def add_laser(name):
+        cups.run("lpadmin", "-p", name, "-v", "file:/dev/null", "-P", STOCK_PPD, "-o", "printer-is-shared=true")
+
+    def other_lines():
+        lines = (cups.root / "etc/cupsd.conf").read_text().splitlines()
+        return [line for line in lines if line and not line.startswith("ReadyPaperSizes")]
+
+    with Cupsd(port=port, directives=directives) as cups:
+        add_laser("laser")
+        sizes, lines = ready("laser"), other_lines()
+        assert "offered the roll to phones" in set_up(cups, "till", "--virtual", tmp_path, "--share")["changes"]
+        set_up(cups, "small", "--virtual", tmp_path, "-m", "escpos-58", "--share")
+        assert set_up(cups, "till", "--share")["changes"] == []
+        cups.stop()
+        cups.start()
+        add_laser("later")  # which has nothing cached
+        assert "custom_80x297mm_80x297mm" in ready("till")
+        assert "custom_58x297mm_58x297mm" in ready("small")
+        assert (ready("laser"), ready("later"), other_lines()) == (sizes, sizes, lines)
+
+
+def test_sharing_does_not_restart_cups_under_a_job(tmp_path):
+    with Cupsd() as cups, TcpServer(Device(find("woosim-dt380"))) as server:
+        cups.add_queue("busy", "woosim-dt380", server.uri)
+        server.device.load_paper(0)
+        job = cups.submit("busy", SAMPLES / "receipt.txt")
+        wait_for(lambda: cups.state(job) == "processing", "the job")
+        result = run(cups, "setup", "-d", "till", "--virtual", tmp_path, "--share")
+        assert (result.returncode, b"busy is printing" in result.stderr) == (0, True)
+        assert b"sudo tillroll setup --name till --share" in result.stderr
+        assert "ReadyPaperSizes" not in (cups.root / "etc/cupsd.conf").read_text()

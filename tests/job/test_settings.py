@@ -59,3 +59,29 @@ def test_size_names(name, size):
 def test_nothing_unchecked_reaches_pdftopdf():
     with pytest.raises(OptionError, match="page-border"):
         resolve(find("escpos-80"), {"number-up": 2, "page-border": "none page-label=x"})
+
+
+@pytest.mark.parametrize(
+    ("given", "meant"),
+    [
+        ({"Cut": "None"}, {"CutMedia": "None"}),
+        ({"cut": False}, {"CutMedia": "None"}),
+        ({"CutMedia": "None", "Cut": "yes"}, {"CutMedia": "EndOfJob"}),
+        ({"CutMedia": "EndOfPage", "Cut": "yes"}, {"CutMedia": "EndOfPage"}),
+        ({"CutMedia": "None", "Cut": "Full"}, {"CutMedia": "EndOfJob", "CutType": "Full"}),
+        ({"Cut": "EndOfPage"}, {"CutMedia": "EndOfPage"}),
+        ({"CutMedia": "off"}, {"CutMedia": "None"}),
+        ({"Drawer": "yes", "Buzzer": True, "Sounder": "Beep"}, {"Drawer": "After", "Buzzer": "After"}),
+        ({"Drawer": "Never", "Trim": "no", "Feed": "no"}, {"Drawer": "None", "Trim": "None", "Feed": "0"}),
+        ({"Feed": 1, "Darkness": 1, "Invert": "on"}, {"Feed": "1", "Darkness": "1", "Invert": "True"}),
+    ],
+)
+def test_plain_words_mean_what_they_say(given, meant):
+    check_names(given)
+    assert meant.items() <= resolve(find("epson-tm-t88v"), given).chosen.items()
+
+
+@pytest.mark.parametrize("name", ["Cut", "Drawer", "Halftone"])
+def test_a_word_with_no_plain_meaning_is_refused(name):
+    with pytest.raises(OptionError, match=f"{name}=maybe is not valid"):
+        resolve(find("escpos-80"), {name: "maybe"})

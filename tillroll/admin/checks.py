@@ -13,28 +13,22 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from tillroll.admin import install, programs
+from tillroll.admin import install, libraries, programs
+from tillroll.admin.jobs import stuck_jobs
+from tillroll.admin.queues import conversion, is_stock, our_queues, stock_warning
 from tillroll.admin.status import queue_status
 from tillroll.api.printer import Status
 from tillroll.cups.devices import policy_for
 from tillroll.cups.invocation import QueuePpd
 from tillroll.cups.owner import open_folder
 from tillroll.cups.queues import STOPPED, Queue, scheduler
-from tillroll.errors import LinkError, TillrollError
+from tillroll.errors import LinkError, MissingToolError, TillrollError
 from tillroll.link import usb
-from tillroll.link.uri import SCHEME, DeviceUri, parse_uri
+from tillroll.link.uri import DeviceUri, parse_uri
 from tillroll.models.status import FAULTS, MESSAGES, PAPER_LOW
 
 OK, WARNING, PROBLEM = "ok", "warning", "problem"
 TOOLS = {"pdftoppm": "poppler-utils", "fc-match": "fontconfig", "zint": "zint"}
-LIBRARIES = {
-    "PIL": "python3-pil",
-    "serial": "python3-serial",
-    "usb": "python3-usb",
-    "numpy": "python3-numpy",
-    "zxingcpp": "python3-zxing-cpp",
-    "chardet": "python3-chardet",
-}
 PORT_THIEVES = {"ModemManager": "sudo systemctl mask --now ModemManager", "brltty": "sudo apt remove brltty"}
 
 
@@ -52,9 +46,10 @@ def check_installation() -> Iterator[Finding]:
         if not shutil.which(tool)
     ]
     findings += (
-        Finding(PROBLEM, name, "not installed", f"sudo apt install {package}")
-        for name, package in LIBRARIES.items()
-        if not importlib.util.find_spec(name)
+        Finding(PROBLEM, name, "not installed", libraries.install_command(name))
+        for name in libraries.PACKAGES
+        if name != "cups"  # the scheduler's check names it
+        and not importlib.util.find_spec(name)
     )
     packaged = programs.PACKAGE.is_relative_to("/usr/lib")
     reinstall = (
@@ -80,14 +75,12 @@ def check_installation() -> Iterator[Finding]:
 
 def check_scheduler(only: str | None) -> Iterator[Finding]:
     try:
-        with scheduler() as connection:
-            names = [
-                name
-                for name, facts in connection.getPrinters().items()
-                if facts.get("device-uri", "").startswith(SCHEME)
-            ]
+        names = list(our_queues())
+    except MissingToolError:
+        yield Finding(PROBLEM, "pycups", "this Python cannot import it", libraries.install_command("cups"))
+        return
     except TillrollError as error:
-        fix = "sudo apt install python3-cups" if "pycups" in str(error) else "sudo systemctl enable --now cups"
+        fix = "sudo systemctl enable --now cups"
         yield Finding(PROBLEM, "scheduler", str(error).partition(";")[0], fix)
         return
     yield Finding(OK, "scheduler", "running")
@@ -105,9 +98,13 @@ def check_scheduler(only: str | None) -> Iterator[Finding]:
 
 def check_queue(queue: Queue) -> Iterator[Finding]:
     facts, text, name = queue.attributes(), queue.ppd_text(), shlex.quote(queue.name)
-    model, uri = QueuePpd.parse(text).model, parse_uri(facts["device-uri"])
-    policy_for(uri, None, raw=False)  # to refuse wrong parameters
-    findings = list(check_device(uri, queue.name))
+    ppd, address = QueuePpd.parse(text), facts["device-uri"]
+    model, uri = ppd.model, None if is_stock(address) else parse_uri(address)
+    if uri is None:
+        findings = [Finding(PROBLEM, queue.name, stock_warning(address), conversion(queue.name, address))]
+    else:
+        policy_for(uri, None, raw=False)  # to refuse wrong parameters
+        findings = list(check_device(uri, queue.name))
     if facts["printer-state"] == STOPPED:
         findings.append(Finding(PROBLEM, queue.name, "the queue is stopped", f"sudo cupsenable {name}"))
     if not facts["printer-is-accepting-jobs"]:
@@ -131,7 +128,11 @@ def check_queue(queue: Queue) -> Iterator[Finding]:
         span = f"{seconds / 3600:.3g} hours" if seconds > 3600 else f"{seconds} seconds"
         fix = f"sudo lpadmin -p {shlex.quote(target)} -o {install.CANCEL_AFTER}={install.CANCEL_AFTER_SECONDS}"
         findings.append(Finding(WARNING, target, f"CUPS cancels a job that has waited {span} for the printer", fix))
-    if reachable and model.status:
+    for job in stuck_jobs(queue, ppd):
+        level = PROBLEM if job.wrong or job.state == "stopped" else WARNING
+        message = f"job {job.number} is {job.state}" + (f": {job.wrong}" if job.wrong else "; this command says why")
+        findings.append(Finding(level, queue.name, message, job.fix))
+    if uri and reachable and model.status:
         findings += check_status(queue_status(queue, model), queue.name, uri)
     yield from findings
     if not any(finding.level == PROBLEM for finding in findings):

@@ -5,11 +5,12 @@ import tempfile
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from tillroll.admin.queues import is_stock
 from tillroll.cups.invocation import QueuePpd
 from tillroll.cups.ppd import nickname, ppd_text
 from tillroll.cups.queues import STOPPED, Queue, scheduler
 from tillroll.errors import OptionError, QueueError
-from tillroll.job.options import OPTIONS
+from tillroll.job.options import OPTIONS, spelt_out
 from tillroll.job.settings import resolve
 from tillroll.job.standard import size_mm
 from tillroll.link.uri import SCHEME
@@ -107,14 +108,16 @@ def apply(plan: Plan) -> list[str]:
         raise OptionError(f"{plan.name!r} cannot name a queue; leave out spaces, quotes, slashes and #")
     queue = existing(plan.name)
     facts, old_text = (queue.attributes(), queue.ppd_text()) if queue else ({}, "")
-    if queue and not facts.get("device-uri", "").startswith(SCHEME):
+    old, text, old_uri = QueuePpd.parse(old_text), ppd_text(plan.model), facts.get("device-uri", "")
+    converts = bool(old.model_name) and is_stock(old_uri)
+    if queue and not (old_uri.startswith(SCHEME) or converts):
         raise QueueError(f"the queue {queue.name} belongs to another driver; choose another with --name")
-    old, text = QueuePpd.parse(old_text), ppd_text(plan.model)
     # Installed options describe one model, so they do not carry over to another.
     facts_of_old_model = (
         {option.name.lower() for option in OPTIONS if option.fact} if old.model_name != plan.model.name else set()
     )
     kept = {name: value for name, value in old.defaults.items() if name not in facts_of_old_model}
+    plan = plan._replace(options=spelt_out(plan.options, kept))
     text = with_defaults(text, kept | _checked_defaults(plan, text))
     changes = []
     with scheduler() as connection:
@@ -124,7 +127,7 @@ def apply(plan: Plan) -> list[str]:
                 file.flush()
                 more = {} if queue else {"info": nickname(plan.model)}
                 connection.addPrinter(plan.name, filename=file.name, device=plan.uri, **more)
-            changes.append("updated the queue" if queue else "created the queue")
+            changes.append(("converted" if converts else "updated" if queue else "created") + " the queue")
             facts = Queue(plan.name).attributes()
         shared = plan.shared if plan.shared is not None else bool(queue) and facts["printer-is-shared"]
         if facts["printer-is-shared"] != shared:

@@ -10,12 +10,12 @@ from tillroll.dialects.status import DRAWER_OPEN
 from tillroll.errors import LinkError, OptionError
 from tillroll.imaging.page import Warn
 from tillroll.job.settings import check_names, ignore, resolve
+from tillroll.link.address import read_address
 from tillroll.link.courier import Courier
 from tillroll.link.dialler import Dialler
 from tillroll.link.session import Outcome, Policy, Session
 from tillroll.link.terms import LATE_PULSE, Known
 from tillroll.link.transport import Transport
-from tillroll.link.uri import parse_uri
 from tillroll.models import Model, find
 from tillroll.models.status import BATTERY, Conditions
 
@@ -101,7 +101,7 @@ class Printer:
     def __init__(
         self, uri: str, model: str | None = None, options: Mapping[str, object] | None = None, warn: Warn = ignore
     ) -> None:
-        self.uri = parse_uri(uri)
+        self.uri = read_address(uri)
         name = model or self.uri.parameters.get("model")
         if name is None:
             raise OptionError("name the printer's model, with -m or with model= in the device URI")

@@ -7,7 +7,7 @@ import os
 import sys
 
 from tillroll import __version__
-from tillroll.errors import TillrollError
+from tillroll.errors import MissingToolError, TillrollError
 
 # Each command's module and summary. A module is imported only when its command runs.
 COMMANDS = {
@@ -55,6 +55,17 @@ def build_parser(only: str | None = None) -> argparse.ArgumentParser:
     return parser
 
 
+def _explained(error: TillrollError) -> str:
+    """A virtual environment does not see the Debian package that the error names."""
+    if isinstance(error, MissingToolError) and sys.prefix != sys.base_prefix:
+        from tillroll.admin.libraries import PACKAGES, install_command
+
+        for module, (debian, pip) in PACKAGES.items():
+            if debian in str(error):
+                return f"this Python cannot import {pip}; run: {install_command(module)}"
+    return str(error)
+
+
 def main(argv: list[str] | None = None) -> int:
     words = (sys.argv[1:] if argv is None else argv) or ["--help"]
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -67,7 +78,7 @@ def main(argv: list[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except TillrollError as error:
-        print(f"tillroll: {error}", file=sys.stderr)
+        print(f"tillroll: {_explained(error)}", file=sys.stderr)
         return 1
     except OSError as error:
         print(f"tillroll: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}", file=sys.stderr)

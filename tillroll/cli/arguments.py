@@ -5,10 +5,13 @@ from argparse import ArgumentParser, Namespace
 from typing import BinaryIO
 
 from tillroll.cups.invocation import split_options
-from tillroll.errors import DocumentError
-from tillroll.job.options import OPTIONS
+from tillroll.errors import DocumentError, OptionError, QueueError
+from tillroll.job.options import CUT, CUT_CHOICES, OPTIONS
 from tillroll.job.settings import Settings, check_names, resolve
 from tillroll.models import find
+
+QUEUE_HELP = "a CUPS queue (default: the only Tillroll queue, or the default one)"
+DEVICE_HELP = "a host, host:port, device file, Bluetooth address or device URI"
 
 
 def examples(parser: ArgumentParser, *lines: str) -> None:
@@ -36,6 +39,7 @@ def add_options(parser: ArgumentParser) -> None:
         "-o", dest="options", metavar="NAME=VALUE", action="append", default=[], help="an option, as for lp"
     )
     lines = [f"  {option.name}={'|'.join(option.choices)}" for option in OPTIONS]
+    lines.append(f"  {CUT}={'|'.join(CUT_CHOICES)}")
     parser.epilog = "\n".join(["", "choices for -o, besides PageSize and the standard CUPS options:", *lines])
 
 
@@ -50,7 +54,20 @@ def warn(message: str) -> None:
 
 
 def settings_from(arguments: Namespace) -> Settings:
-    return resolve(find(arguments.model), given_options(arguments), warn)
+    """For the model that the arguments name, or else with a queue's model and defaults."""
+    if arguments.model and not arguments.queue:
+        return resolve(find(arguments.model), given_options(arguments), warn)
+    if arguments.model:
+        raise OptionError("give -m or -d, not both; a queue knows its own model")
+    from tillroll.admin.queues import usual_queue
+    from tillroll.cups.queues import Queue
+
+    try:
+        name = arguments.queue or usual_queue("-m MODEL")
+    except QueueError as error:
+        raise QueueError(str(error) if "-m MODEL" in str(error) else f"{error}; or use -m MODEL") from None
+    ppd = Queue(name).ppd()
+    return resolve(ppd.model, ppd.defaults | given_options(arguments), warn)
 
 
 def open_input(path: str) -> BinaryIO:

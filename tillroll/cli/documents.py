@@ -4,7 +4,16 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 
-from tillroll.cli.arguments import add_bare, add_json, add_model, add_options, examples, open_input, settings_from
+from tillroll.cli.arguments import (
+    QUEUE_HELP,
+    add_bare,
+    add_json,
+    add_model,
+    add_options,
+    examples,
+    open_input,
+    settings_from,
+)
 from tillroll.errors import OptionError
 from tillroll.job import kinds
 from tillroll.job.documents import read_document
@@ -12,11 +21,18 @@ from tillroll.job.settings import Settings
 from tillroll.job.writer import Writer
 
 
-def add_file(parser: ArgumentParser) -> None:
+def _add_printer(parser: ArgumentParser) -> None:
+    add_model(parser, required=False)
+    parser.add_argument("-d", "--queue", help=f"instead of -m, take the model and settings of {QUEUE_HELP}")
+
+
+def add_file(parser: ArgumentParser, *, optional: bool = False) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="a PDF, PostScript, an image, HTML, SVG, plain text or a raster; - for standard input",
+        nargs="?" if optional else None,
+        help="a PDF, PostScript, an image, HTML, SVG, plain text or a raster; "
+        f"-{' or none' * optional} for standard input",
     )
 
 
@@ -26,7 +42,7 @@ def stream_of(path: str, settings: Settings) -> Iterator[bytes]:
 
 
 def define_convert(parser: ArgumentParser) -> None:
-    add_model(parser)
+    _add_printer(parser)
     add_options(parser)
     add_file(parser)
     examples(
@@ -44,13 +60,17 @@ def run_convert(arguments: Namespace) -> None:
 
 
 def define_preview(parser: ArgumentParser) -> None:
-    add_model(parser)
+    _add_printer(parser)
     add_options(parser)
     add_file(parser)
     parser.add_argument("--output", required=True, metavar="OUT.png", help="where the picture goes")
     add_bare(parser)
     add_json(parser)
-    examples(parser, "preview -m star-sm-t300i receipt.pdf --output paper.png")
+    examples(
+        parser,
+        "preview -m star-sm-t300i receipt.pdf --output paper.png",
+        "preview -d till receipt.pdf --output paper.png",
+    )
 
 
 def run_preview(arguments: Namespace) -> None:

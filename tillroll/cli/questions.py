@@ -2,9 +2,12 @@
 
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
 from tillroll.errors import OptionError
 from tillroll.printable import printable
+
+YES, NO = ("y", "yes", "yeah", "yep", "yup", "ok"), ("n", "no", "nope")
 
 
 def tell(message: str) -> None:
@@ -14,9 +17,13 @@ def tell(message: str) -> None:
 class Questions:
     def __init__(self, *, silent: bool) -> None:
         self.possible = not silent and sys.stdin is not None and sys.stdin.isatty()
+        self._ahead = ""
 
     def text(self, question: str, flag: str) -> str:
         """With nobody to ask, the error names the flag that gives the answer."""
+        if self._ahead:
+            answer, self._ahead = self._ahead, ""
+            return answer
         while self.possible:
             print(printable(question), end=" ", file=sys.stderr, flush=True)
             line = sys.stdin.readline()
@@ -27,17 +34,24 @@ class Questions:
         raise OptionError(f"{question} Answer with {flag}")
 
     def yes(self, question: str) -> bool:
-        """No answer is no."""
-        try:
-            return self.text(f"{question} [y/n]", "").lower().startswith("y")
-        except OptionError:
-            return False
+        """With nobody to ask, or at the end of input, it is no."""
+        with suppress(OptionError):
+            while (answer := self.text(f"{question} [y/n]", "").lower().rstrip(".!")) not in NO:
+                if answer in YES:
+                    return True
+                tell("Please answer y or n.")
+        return False
 
-    def pick(self, question: str, choices: Sequence[str], flag: str) -> int:
+    def pick(self, question: str, choices: Sequence[str], flag: str, *, takes_address: bool = False) -> int:
+        """With `takes_address`, an address picks the last choice, and answers the next question too."""
         for number, choice in enumerate(choices, 1):
             tell(f"  {number}. {choice}")
         while True:
-            answer = self.text(question, flag).lower()
+            answer = self.text(question, flag)
             for index, choice in enumerate(choices):
-                if answer in (str(index + 1), choice.lower()):
+                if answer.lower() in (str(index + 1), choice.lower()):
                     return index
+            if takes_address and set(answer) & set("./:") and not answer.rstrip(".").isdigit():
+                self._ahead = answer
+                return len(choices) - 1
+            tell(f"Please answer with a number from 1 to {len(choices)}.")

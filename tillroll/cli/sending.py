@@ -1,6 +1,7 @@
 """`print`, `cut`, `drawer`, `buzzer`, `feed` and `mark`."""
 
 import os
+import sys
 from argparse import ArgumentParser, Namespace
 
 from tillroll.cli.arguments import examples, open_input
@@ -9,13 +10,14 @@ from tillroll.cli.target import (
     add_target,
     add_wait,
     printer_from,
+    queue_from,
     queue_settings,
     send_now_or_never,
     send_to_device,
     send_to_queue,
 )
 from tillroll.cups.invocation import COMMANDS, RAW
-from tillroll.cups.queues import Queue
+from tillroll.errors import OptionError
 from tillroll.job import actions, kinds
 
 DEVICE = "--device tillroll://tcp/printer.example -m woosim-dt380"
@@ -30,12 +32,16 @@ def _define(parser: ArgumentParser, *lines: str, wait_seconds: float = 60) -> No
 
 
 def define_print(parser: ArgumentParser) -> None:
-    _define(parser, "print -d till receipt.pdf", f"print {DEVICE} -o Drawer=After receipt.pdf")
-    add_file(parser)
+    _define(parser, "print -d till receipt.pdf", "print < order.txt", f"print {DEVICE} -o Drawer=After receipt.pdf")
+    add_file(parser, optional=True)
     parser.add_argument("--raw", action="store_true", help="the file holds printer commands; send them unchanged")
 
 
 def run_print(arguments: Namespace) -> int:
+    if arguments.file is None:
+        if sys.stdin is not None and sys.stdin.isatty():
+            raise OptionError("name a file to print, or pipe one in; - reads what you type")
+        arguments.file = "-"
     if arguments.device and not arguments.raw:
         printer = printer_from(arguments)
         return send_to_device(arguments, printer, b"".join(stream_of(arguments.file, printer.settings)))
@@ -46,7 +52,8 @@ def run_print(arguments: Namespace) -> int:
     # The scheduler does not get the file's name. Any queue takes SVG as HTML, and its filter then looks inside.
     said = kinds.named(arguments.file)
     media_type = kinds.MEDIA_TYPES[kinds.HTML if said == kinds.SVG else said] if said else None
-    return send_to_queue(arguments, data, os.path.basename(arguments.file), media_type)
+    title = "Standard input" if arguments.file == "-" else os.path.basename(arguments.file)
+    return send_to_queue(arguments, data, title, media_type)
 
 
 def _send_raw(arguments: Namespace, data: bytes) -> int:
@@ -59,7 +66,7 @@ def _command(arguments: Namespace, line: str, *, may_stay_queued: bool = True) -
     if arguments.device:
         printer = printer_from(arguments)
         return send_to_device(arguments, printer, actions.command_file_stream(line, printer.settings))
-    ppd = Queue(arguments.queue).ppd()
+    ppd = queue_from(arguments).ppd()
     if ppd.model_name:  # a class has no PPD of its own
         actions.command_file_stream(line, queue_settings(ppd, arguments))  # to refuse here, and leave no stopped job
     send = send_to_queue if may_stay_queued else send_now_or_never

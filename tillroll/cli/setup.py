@@ -2,19 +2,22 @@
 
 import os
 import pwd
+import shlex
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from contextlib import suppress
 
-from tillroll.admin import install, programs
+from tillroll.admin import install, programs, queues, sharing
 from tillroll.admin.probe import Probe, probe
-from tillroll.cli.arguments import add_json, add_model, add_options, examples, given_options, report
+from tillroll.cli.arguments import DEVICE_HELP, add_json, add_model, add_options, examples, given_options, report
 from tillroll.cli.questions import Questions, tell
 from tillroll.cups.devices import policy_for
 from tillroll.cups.invocation import COMMANDS, RAW, QueuePpd
-from tillroll.cups.queues import Queue
-from tillroll.errors import LinkError, OptionError, QueueError
+from tillroll.cups.queues import Queue, scheduler
+from tillroll.errors import LinkError, OptionError, QueueError, TillrollError
 from tillroll.job.actions import command_file
 from tillroll.job.settings import resolve
 from tillroll.job.testpage import graphics_strip_stream
+from tillroll.link.address import EXAMPLES, read_address
 from tillroll.link.discovery import discover, stable_path
 from tillroll.link.serial import baud_of
 from tillroll.link.uri import SCHEME, DeviceUri, parse_uri
@@ -26,7 +29,7 @@ PRINT_SECONDS = 120
 
 def define_setup(parser: ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
-    where.add_argument("--device", metavar="URI", help="the printer, if it cannot be found or there are several")
+    where.add_argument("--device", metavar="URI", help=f"the printer, if it cannot be found: {DEVICE_HELP}")
     where.add_argument("--port", metavar="PATH", help="its serial port; the speed is found by trying")
     where.add_argument(
         "--virtual", metavar="FOLDER", nargs="?", const="", help="no printer: save PNG files (default: ~/Receipts)"
@@ -35,7 +38,11 @@ def define_setup(parser: ArgumentParser) -> None:
     add_model(parser, required=False)
     parser.add_argument("--baud", type=int, help="the serial port's speed, for a printer that does not answer")
     parser.add_argument(
-        "-d", "--name", "--queue", dest="name", help="the queue's name (default: tillroll, or tillroll-virtual)"
+        "-d",
+        "--name",
+        "--queue",
+        dest="name",
+        help="the queue's name (default: the one that you have, else tillroll or tillroll-virtual)",
     )
     add_options(parser)
     parser.add_argument("--default", action="store_true", help="make it the default printer")
@@ -49,6 +56,7 @@ def define_setup(parser: ArgumentParser) -> None:
     examples(
         parser,
         "setup",
+        "setup --device 192.168.1.50",
         "setup --port /dev/ttyUSB0 --name till -o Drawer=After --test-page",
         "setup --virtual ~/Receipts",
     )
@@ -61,7 +69,8 @@ def run_setup(arguments: Namespace) -> None:
         tell(f"Registered this installation with CUPS, in {programs.server_bin()}.")
     if arguments.register:
         return
-    name = arguments.name or ("tillroll" if arguments.virtual is None else "tillroll-virtual")
+    known = queues.our_queues()
+    name = arguments.name or _usual_name(arguments, known)
     options, before = given_options(arguments), install.existing(name)
     old_ppd = QueuePpd.parse(before.ppd_text() if before else "")
     found = _find_printer(arguments, before, old_ppd, ask)
@@ -76,33 +85,112 @@ def run_setup(arguments: Namespace) -> None:
         name, str(_final_uri(found, ask)), find(model.name), options, arguments.share, arguments.default
     )
     changes = install.apply(plan)
+    if arguments.share:  # before any test page, as CUPS may have to restart
+        changes += _publish_roll(name)
     if arguments.try_graphics:
         changes += _try_graphics(plan, ask)
     if arguments.test_page or (arguments.test_page is None and changes and ask.yes("Print a test page?")):
         _print(Queue(name), command_file("PrintSelfTestPage"), "Test page", COMMANDS)
         if arguments.test_page is None and not ask.yes("Does it show a ruler, a grey ramp and a barcode?"):
             changes += _try_graphics(plan, ask)
+    if not known and not arguments.default and ask.possible:
+        changes += _offer_default(name, ask)
     if arguments.share:
         tell("Other machines can reach the queue once CUPS listens for them: sudo cupsctl --share-printers")
     done = ", ".join(changes).capitalize() if changes else "Nothing needed changing"
-    text = f"{done}: {name} is a {model.name} on {plan.uri}\nPrint with: lp -d {name} FILE"
+    lp = f"lp -d {shlex.quote(name)}"
+    text = f"{done}: {name} is a {model.name} on {plan.uri}\nPrint with: {lp} FILE\nTry it now: echo Hello | {lp}"
     report(arguments, {"queue": name, "model": model.name, "uri": plan.uri, "changes": changes}, text)
+
+
+def _usual_name(arguments: Namespace, known: dict[str, str]) -> str:
+    """The queue that is meant, of the `known` ones with their device URIs, or the name for a new one."""
+    if arguments.virtual is not None:
+        return "tillroll-virtual"
+    if "tillroll" in map(str.lower, known) or not known:
+        return "tillroll"
+    devices = {}
+    for name, text in known.items():
+        with suppress(TillrollError):
+            devices[name] = _identity(_named(text))
+    if given := arguments.device or arguments.port:
+        device = _identity(_named(given))
+        return next((name for name in devices if queues.is_stock(known[name]) and devices[name] == device), "tillroll")
+    if any(found.likely and _identity(found.uri) not in devices.values() for found in discover()):
+        return "tillroll"  # for a printer that has no queue yet
+    adjusts = arguments.test_page or arguments.try_graphics or arguments.options or arguments.default
+    if adjusts or arguments.share is not None:
+        if usual := queues.usual_among(list(known)):
+            return usual
+        raise queues.several(list(known))
+    stock = [name for name, text in known.items() if queues.is_stock(text)]
+    real = [name for name, text in known.items() if not text.startswith(f"{SCHEME}virtual/")]
+    if usual := stock[0] if stock else queues.usual_among(real):
+        tell(f"Setting up the queue {usual}. For another printer, give a new name with --name.")
+    return usual or "tillroll"
+
+
+def _identity(uri: DeviceUri) -> tuple[str | None, ...]:
+    address = os.path.realpath(uri.path) if uri.kind == "serial" else uri.address.lower().removesuffix(":9100")
+    return uri.kind, address, uri.parameters.get("serial"), uri.parameters.get("port")
+
+
+def _publish_roll(name: str) -> list[str]:
+    try:
+        return sharing.publish_roll(Queue(name))
+    except QueueError as error:
+        tell(f"Phones cannot pick the roll yet: {error}.")
+        tell(f"Try again with: sudo tillroll setup --name {shlex.quote(name)} --share")
+        return []
+
+
+def _offer_default(name: str, ask: Questions) -> list[str]:
+    old = queues.default_destination()
+    if old == name or not ask.yes(f"Make {name} the default printer{f', in place of {old}' if old else ''}?"):
+        return []
+    with scheduler() as connection:
+        connection.setDefault(name)
+    return ["made it the default"]
 
 
 def _find_printer(arguments: Namespace, before: Queue | None, old_ppd: QueuePpd, ask: Questions) -> Probe:
     model = find(arguments.model) if arguments.model else None
-    old_text = before.attributes()["device-uri"] if before else ""
+    given, old_text = arguments.device or arguments.port, before.attributes()["device-uri"] if before else ""
     old_uri = parse_uri(old_text) if old_text.startswith(SCHEME) else None
-    old_model = old_ppd.model if old_uri and old_ppd.model_name else None
-    guess = None
+    if old_ppd.model_name and queues.is_stock(old_text):
+        model = model or old_ppd.model
+        try:
+            old_uri = _named(old_text)
+        except TillrollError as error:
+            if not given and arguments.virtual is None:
+                raise QueueError(f"cannot convert the queue: {error}; --device names its printer") from None
     if arguments.virtual is not None:
-        uri, guess = DeviceUri("virtual", _folder(arguments.virtual).strip("/")), find(VIRTUAL_MODEL)
-    elif arguments.device or arguments.port:
-        uri = _named(arguments.device or arguments.port)
-    elif old_uri:
-        uri = old_uri
-    else:
-        uri, guess = _choose(ask)
+        uri = DeviceUri("virtual", _folder(arguments.virtual).strip("/"))
+        return _examine(arguments, uri, model, find(VIRTUAL_MODEL), old_uri, old_ppd)
+    if named := _named(given) if given else old_uri:
+        return _examine(arguments, named, model, None, old_uri, old_ppd)
+    if chosen := _choose(ask):
+        return _examine(arguments, chosen[0], model, chosen[1], None, old_ppd)
+    while True:
+        answer = ask.text("What is the printer's address or port?", "--device, --port or --virtual")
+        try:
+            return _examine(arguments, _named(answer), model, None, None, old_ppd, ask)
+        except (LinkError, OptionError) as error:
+            cause = str(error).partition("; ")[0]
+            tell(f"{cause}. Give an address such as {EXAMPLES}.")
+
+
+def _examine(
+    arguments: Namespace,
+    uri: DeviceUri,
+    model: Model | None,
+    guess: Model | None,
+    old_uri: DeviceUri | None,
+    old_ppd: QueuePpd,
+    ask: Questions | None = None,
+) -> Probe:
+    """`ask` is for an address that was just typed, and may be a slip."""
+    old_model = old_ppd.model if old_uri and old_ppd.model_name else None
     if arguments.baud:
         uri = parse_uri(str(uri.having(baud=arguments.baud)))
     same = old_uri is not None and old_uri[:2] == uri[:2]
@@ -113,6 +201,8 @@ def _find_printer(arguments: Namespace, before: Queue | None, old_ppd: QueuePpd,
     except LinkError as error:
         if not (model or guess):
             raise LinkError(f"{error}; name the model with -m to set it up anyway") from None
+        if ask and not ask.yes(f"{error}. Set it up anyway?"):
+            raise
         tell(f"{error}; setting it up anyway.")
         found = Probe(uri, False, model)
     if same and old_uri and not found.answers:  # it is only switched off, and what was learnt before still holds
@@ -123,24 +213,26 @@ def _find_printer(arguments: Namespace, before: Queue | None, old_ppd: QueuePpd,
 
 
 def _named(text: str) -> DeviceUri:
-    return DeviceUri("serial", stable_path(text).strip("/")) if text.startswith("/") else parse_uri(text)
+    uri = read_address(text)
+    is_path = uri.kind == "serial" and not text.lower().startswith(SCHEME)
+    return uri._replace(address=stable_path(uri.path).strip("/")) if is_path else uri
 
 
-def _choose(ask: Questions) -> tuple[DeviceUri, Model | None]:
+def _choose(ask: Questions) -> tuple[DeviceUri, Model | None] | None:
+    """None for a printer that is not among those at hand."""
     devices = discover()
     likely = [device for device in devices if device.likely]
     if len(likely) == 1:
         chosen = likely[0]
         tell(f"Found {chosen.description}.")
+    elif not devices:
+        tell("No printer was found.")
+        return None
     else:
         choices = [*(f"{device.description}  {device.uri}" for device in devices), "Another"]
-        index = ask.pick("Which is the printer?", choices, "--device, --port or --virtual") if devices else 0
+        index = ask.pick("Which is the printer?", choices, "--device, --port or --virtual", takes_address=True)
         if index == len(devices):
-            return _named(
-                ask.text(
-                    "No printer was found. What is its serial port or device URI?", "--device, --port or --virtual"
-                )
-            ), None
+            return None
         chosen = devices[index]
     return chosen.uri._replace(parameters={}) if chosen.uri.kind == "serial" else chosen.uri, chosen.model
 
@@ -168,11 +260,13 @@ def _ask_model(found: Probe, ask: Questions) -> Model:
 
 def _final_uri(found: Probe, ask: Questions) -> DeviceUri:
     uri = found.uri
-    if uri.kind == "serial" and "baud" not in uri.parameters:
-        uri = uri.having(
-            baud=ask.text("The printer does not answer, so its speed is unknown. What is its baud rate?", "--baud")
-        )
-        baud_of(uri)  # to refuse a wrong answer now
+    while uri.kind == "serial" and "baud" not in uri.parameters:
+        answer = ask.text("The printer does not answer, so its speed is unknown. What is its baud rate?", "--baud")
+        try:
+            baud_of(uri.having(baud=answer))
+            uri = uri.having(baud=answer)
+        except OptionError:
+            tell("Give a number such as 9600 or 115200. The printer's self-test page shows it.")
     # A printer that has answered once is switched off when it does not, and its jobs should wait.
     return uri.having(status="required") if found.answers and "status" not in uri.parameters else uri
 

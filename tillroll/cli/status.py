@@ -5,8 +5,7 @@ from argparse import ArgumentParser, Namespace
 from tillroll.admin.status import queue_status
 from tillroll.api.printer import Status
 from tillroll.cli.arguments import add_json, examples, report
-from tillroll.cli.target import add_target, printer_from
-from tillroll.cups.queues import Queue
+from tillroll.cli.target import add_target, printer_from, queue_from
 from tillroll.link.discovery import discover
 from tillroll.models import Model
 from tillroll.models import status as s
@@ -27,7 +26,7 @@ def run_discover(arguments: Namespace) -> None:
     report(
         arguments,
         found,
-        "\n".join(lines) or "Nothing found on USB, serial or Bluetooth. A network printer is tillroll://tcp/HOST.",
+        "\n".join(lines) or "Nothing found on USB, serial or Bluetooth. For a network printer, use --device HOST.",
     )
 
 
@@ -65,7 +64,7 @@ def status_facts(model: Model, status: Status, *, sees_marks: bool = True) -> di
 
 def run_status(arguments: Namespace) -> int:
     printer = printer_from(arguments)
-    status = printer.status() if arguments.device else queue_status(Queue(arguments.queue), printer.model)
+    status = printer.status() if arguments.device else queue_status(queue_from(arguments), printer.model)
     facts = status_facts(printer.model, status, sees_marks=bool(arguments.device))
     words: dict[object, str] = {True: "yes", False: "no"}
     lines = [

@@ -5,23 +5,34 @@ import sys
 import time
 from argparse import ArgumentParser, Namespace
 
+from tillroll.admin.queues import conversion, is_stock, stock_warning, usual_queue
 from tillroll.api.printer import Printer
-from tillroll.cli.arguments import add_json, add_model, add_options, given_options, report, warn
+from tillroll.cli.arguments import (
+    DEVICE_HELP,
+    QUEUE_HELP,
+    add_json,
+    add_model,
+    add_options,
+    given_options,
+    report,
+    warn,
+)
 from tillroll.cups.invocation import QueuePpd
 from tillroll.cups.queues import STOPPED, Job, Queue
-from tillroll.errors import QueueError
+from tillroll.errors import OptionError, QueueError
 from tillroll.job.settings import Settings, resolve
 from tillroll.link.courier import Courier
 from tillroll.link.session import Outcome
+from tillroll.link.uri import SCHEME
 
 BAR_WIDTH = 30
 LONG_JOB_BYTES = 4096
 
 
 def add_target(parser: ArgumentParser) -> None:
-    where = parser.add_mutually_exclusive_group(required=True)
-    where.add_argument("-d", "--queue", help="a CUPS queue")
-    where.add_argument("--device", metavar="URI", help="a device URI, as `tillroll discover` shows it; needs -m")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("-d", "--queue", help=QUEUE_HELP)
+    where.add_argument("--device", metavar="URI", help=f"{DEVICE_HELP}; needs -m")
     add_model(parser, required=False)
     add_options(parser)
     add_json(parser)
@@ -32,12 +43,25 @@ def add_wait(parser: ArgumentParser, seconds: float = 60) -> None:
     parser.add_argument("--wait", type=float, default=seconds, metavar="SECONDS", help=text)
 
 
+def queue_from(arguments: Namespace) -> Queue:
+    """The queue that the arguments name, or else the usual one."""
+    if arguments.queue is None:
+        if arguments.model:  # the usual queue may be another printer
+            raise OptionError("-m goes with --device; a queue knows its own model")
+        arguments.queue = usual_queue("--device")
+    return Queue(arguments.queue)
+
+
 def printer_from(arguments: Namespace) -> Printer:
     """The device that the arguments name, or the one behind their queue."""
     if arguments.device:
         return Printer(arguments.device, arguments.model, given_options(arguments), warn)
-    queue = Queue(arguments.queue)
+    queue = queue_from(arguments)
     uri, ppd = queue.device_uri(), queue.ppd()
+    if ppd.model_name and is_stock(uri):
+        raise QueueError(f"{queue.name}: {stock_warning(uri)}; convert it with: {conversion(queue.name, uri)}")
+    if not uri.startswith(SCHEME):
+        raise QueueError(f"{queue.name} is not a Tillroll queue of this machine")
     printer = Printer(uri, ppd.model.name)
     printer.settings = queue_settings(ppd, arguments)
     return printer
@@ -89,7 +113,7 @@ def send_to_device(arguments: Namespace, printer: Printer, stream: bytes, *, raw
 
 def send_now_or_never(arguments: Namespace, data: bytes, title: str, kind: str) -> int:
     """Through the queue, but take the job back unless it completes in time."""
-    queue = Queue(arguments.queue)
+    queue = queue_from(arguments)
     interrupts: list[bool] = []
     for signal_number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(signal_number, lambda *unused: interrupts.append(True))
@@ -108,7 +132,7 @@ def send_now_or_never(arguments: Namespace, data: bytes, title: str, kind: str) 
 
 
 def send_to_queue(arguments: Namespace, data: bytes, title: str, kind: str | None = None) -> int:
-    queue, display = Queue(arguments.queue), _Display()
+    queue, display = queue_from(arguments), _Display()
     number = queue.submit(data, title, given_options(arguments), kind)
 
     def watch(job: Job) -> None:

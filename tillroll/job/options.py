@@ -1,6 +1,6 @@
 """One definition for each option. The PPD, the parser, `--help` and the docs all read it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from tillroll.dialects.status import DRAWER_OPEN
@@ -10,6 +10,9 @@ from tillroll.models.record import PAPER_MM
 
 Choices = dict[str, str]
 """The label of each keyword."""
+
+YES, NO = ("yes", "on", "true", "1"), ("no", "off", "false", "0", "none", "never")
+CUT = "Cut"  # what people write for CutMedia and CutType, and the dialog's name for the first
 
 
 class Option(NamedTuple):
@@ -22,6 +25,8 @@ class Option(NamedTuple):
     default: str | None = None  # else the first choice
     numbers: range | None = None  # any of these works, beyond the dialog's list
     fact: str | None = None  # the field of Model that an installable option sets
+    yes: str | None = None  # the keyword that a plain yes means
+    no: str | None = None  # and a plain no, where that is not None or False
 
     def choices_for(self, model: Model) -> Choices:
         return {key: self.choices[key] for key in self.narrow(model)} if self.narrow else self.choices
@@ -33,11 +38,14 @@ class Option(NamedTuple):
         """The keyword that `value` means."""
         choices = self.choices_for(model)
         wanted = value.strip().lower().removeprefix("+")
-        if "True" in choices:
-            wanted = {"yes": "true", "on": "true", "no": "false", "off": "false"}.get(wanted, wanted)
-        for keyword in (*choices, *map(str, self.numbers or ())):
-            if keyword.lower() == wanted:
-                return keyword
+        keywords = (*choices, *map(str, self.numbers or ()))
+        meanings = {
+            **dict.fromkeys(YES, self.yes or "True"),
+            **dict.fromkeys(NO, self.no or ("False" if "False" in choices else "None")),
+            **{keyword.lower(): keyword for keyword in keywords},
+        }
+        if meanings.get(wanted) in keywords:
+            return meanings[wanted]
         valid = f"{self.numbers[0]} to {self.numbers[-1]}" if self.numbers else ", ".join(choices)
         raise OptionError(f"{self.name}={value} is not valid for {model.name}; use {valid}")
 
@@ -184,6 +192,7 @@ PER_JOB = (
         "When to cut. EndOfJob also cuts between whole copies.",
         {"EndOfJob": "After the job", "EndOfPage": "After each page", "None": "Never"},
         _cuts,
+        yes="EndOfJob",
     ),
     Option(
         "CutType",
@@ -198,6 +207,7 @@ PER_JOB = (
         "Opens the cash drawer, once a job.",
         {"None": "Never", "Before": "Before printing", "After": "After printing"},
         _pulses,
+        yes="After",
     ),
     Option("PulsePin", "Drawer Pin", "The pin of the drawer's connector.", _same(2, 5), _pulses),
     Option(
@@ -215,6 +225,7 @@ PER_JOB = (
         "Sounds the buzzer, once a job.",
         {"None": "Never", "Before": "Before printing", "After": "After printing"},
         lambda model: bool(model.driver.buzzers),
+        yes="After",
     ),
     Option(
         "Fit",
@@ -230,18 +241,22 @@ PER_JOB = (
             "Page": "Whole page",
             "None": "True size",
         },
+        yes="Auto",
     ),
     Option(
         "Trim",
         "Trim White",
         "Which white ends of a page use no paper on a continuous roll.",
         {"Both": "Top and bottom", "Bottom": "Bottom", "None": "None"},
+        yes="Both",
     ),
     Option(
         "HeaderFooter",
         "Browser Header and Footer",
         "What happens to the date, title, address and page count that a browser puts in the margins.",
         _same("Drop", "Keep"),
+        yes="Keep",
+        no="Drop",
     ),
     Option(
         "Halftone",
@@ -276,8 +291,11 @@ PER_JOB = (
         _same(0, 5, 10, 15, 20, 25, 30, 40, unit=" mm"),
         default="15",
         numbers=range(201),
+        no="0",
     ),
-    Option("Rotate", "Rotate", "180 is for a printer that is mounted upside down.", _same(0, 180, unit=" degrees")),
+    Option(
+        "Rotate", "Rotate", "180 is for a printer that is mounted upside down.", _same(0, 180, unit=" degrees"), no="0"
+    ),
     Option(
         "Graphics",
         "Graphics Command",
@@ -308,3 +326,27 @@ PER_JOB = (
 )
 
 OPTIONS = (*INSTALLABLE, *PER_JOB)
+CUT_CHOICES = ("None", "Yes", "Partial", "Full", "EndOfJob", "EndOfPage")
+
+
+def spelt_out(given: Mapping[str, str], defaults: Mapping[str, str] | None = None) -> dict[str, str]:
+    """The options, whose names are in lower case, with `Cut` as CutMedia and CutType.
+
+    A queue's defaults come mixed with the job's options, and never hold `Cut`, so it wins.
+    """
+    options = dict(given)
+    if (value := options.pop(CUT.lower(), None)) is None:
+        return options
+    wanted = value.strip().lower()
+    if wanted in NO:
+        options["cutmedia"] = "None"
+    elif wanted in ("endofjob", "endofpage"):
+        options["cutmedia"] = wanted
+    elif wanted in (*YES, "partial", "full"):
+        if wanted not in YES:
+            options["cuttype"] = wanted
+        if {**(defaults or {}), **options}.get("cutmedia", "").lower() in NO:
+            options["cutmedia"] = "EndOfJob"
+    else:
+        raise OptionError(f"{CUT}={value} is not valid; use {', '.join(CUT_CHOICES)}")
+    return options

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from tillroll.errors import OptionError
 from tillroll.imaging.page import Layout, Warn
 from tillroll.job import standard
-from tillroll.job.options import INSTALLABLE, OPTIONS, PER_JOB
+from tillroll.job.options import CUT, INSTALLABLE, OPTIONS, PER_JOB, spelt_out
 from tillroll.job.standard import Standard, read_standard
 from tillroll.models import Model
 
@@ -65,7 +65,7 @@ class Settings(NamedTuple):
 
 def check_names(options: Mapping[str, object]) -> None:
     """Refuse a misspelt option. A queue cannot, because CUPS adds options of its own."""
-    known = {name.lower(): name for name in (*(option.name for option in OPTIONS), *standard.NAMES)}
+    known = {name.lower(): name for name in (*(option.name for option in OPTIONS), CUT, *standard.NAMES)}
     for name in options:
         if name.lower() not in known:
             import difflib
@@ -76,7 +76,7 @@ def check_names(options: Mapping[str, object]) -> None:
 
 
 def resolve(model: Model, options: Mapping[str, object] | None = None, warn: Warn = ignore) -> Settings:
-    given = {name.lower(): str(value) for name, value in (options or {}).items()}
+    given = spelt_out({name.lower(): str(value) for name, value in (options or {}).items()})
     for word in given.get("media", "").lower().split(","):
         if word in ("continuous", "blackmark", "fixed"):
             given["mediatype"] = word

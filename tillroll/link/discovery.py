@@ -17,6 +17,8 @@ from tillroll.link.uri import DeviceUri
 from tillroll.models import Model
 from tillroll.models.recognition import LOOKS_THERMAL, guess_model, usb_maker
 
+TTY_FOLDER = "/sys/class/tty"
+
 
 class Found(NamedTuple):
     uri: DeviceUri
@@ -26,17 +28,24 @@ class Found(NamedTuple):
     likely: bool = False  # to be a printer of ours
 
 
-def usb_printers() -> Iterator[Found]:
+def usb_ports() -> Iterator[tuple[usb.Port, DeviceUri]]:
+    """Each printer, with the URI that tells it from the others."""
     ports = [
         port for port in usb.ports() if port.interface.bInterfaceClass == usb.PRINTER_CLASS or usb_maker(port.address)
     ]
     twins = Counter((port.address, port.text("serial")) for port in ports)
     kinds = Counter(port.address for port in ports)
     for port in ports:
-        serial, device_id = port.text("serial"), port.device_id()
+        serial = port.text("serial")
         uri = DeviceUri("usb", port.address, {"serial": serial} if serial else {})
         if twins[port.address, serial] > 1 or (not serial and kinds[port.address] > 1):
             uri = uri.having(port=port.socket)
+        yield port, uri
+
+
+def usb_printers() -> Iterator[Found]:
+    for port, uri in usb_ports():
+        device_id = port.device_id()
         name = f"{port.text('manufacturer')} {port.text('product')}".strip() or port.address
         model = guess_model(device_id, port.text("product"), usb_address=port.address)
         likely = bool(model or usb_maker(port.address) or LOOKS_THERMAL.search(f"{device_id} {name}"))
@@ -50,12 +59,24 @@ def stable_path(path: str, folder: str = "/dev/serial/by-id") -> str:
     )
 
 
+def is_absent(name: str) -> bool:
+    """The kernel makes ttyS0 to ttyS31 whatever is fitted, and gives type 0 to those with no chip behind them.
+
+    pyserial knows them by their bus, which Linux 6.5 renamed.
+    """
+    with contextlib.suppress(OSError), open(f"{TTY_FOLDER}/{name}/type") as file:
+        return name.startswith("ttyS") and file.read().strip() == "0"
+    return False
+
+
 def serial_ports() -> Iterator[Found]:
     try:
         from serial.tools.list_ports import comports
     except ImportError:
         raise MissingToolError("pyserial", "python3-serial") from None
     for port in sorted(comports()):
+        if is_absent(port.name):
+            continue
         name = port.description if port.description != "n/a" else port.name
         uri = DeviceUri("serial", stable_path(port.device).lstrip("/"), {"baud": "9600"})
         yield Found(uri, f"{name} (serial port)", likely=bool(usb_maker(f"{port.vid or 0:04x}:{port.pid or 0:04x}")))
