@@ -133,6 +133,8 @@ def test_doctor_names_a_jobs_wrong_options_and_its_fix_prints_the_job(fresh, sta
 def test_doctors_advice_works_in_a_plain_virtual_environment(fresh, tmp_path):
     cups = fresh[0]
     cups.run("/usr/bin/python3", "-m", "venv", "--without-pip", tmp_path / "my env")
+    (libraries,) = tmp_path.glob("my env/lib/*/site-packages")
+    (libraries / "PIL").symlink_to("/usr/lib/python3/dist-packages/PIL")  # which pip never leaves out
 
     def fixes():
         argv = [tmp_path / "my env/bin/python", "-m", "tillroll", "doctor", "--json"]

@@ -14,6 +14,8 @@ from tillroll.emulator.server import TcpServer
 from tillroll.models import find
 
 STOCK_PPD = "/usr/share/ppd/cupsfilters/Generic-PDF_Printer-PDF.ppd"
+# As Debian ships it.
+GUARDED_CONFIGURATION = "<Location /admin/conf>\nAuthType Default\nRequire user @SYSTEM\nOrder allow,deny\n</Location>"
 
 
 @pytest.fixture(scope="module")
@@ -130,7 +132,7 @@ def test_sharing_publishes_the_roll_and_other_queues_keep_their_sizes(tmp_path, 
         lines = (cups.root / "etc/cupsd.conf").read_text().splitlines()
         return [line for line in lines if line and not line.startswith("ReadyPaperSizes")]
 
-    with Cupsd(port=port, directives=directives) as cups:
+    with Cupsd(port=port, directives=f"{directives}\n{GUARDED_CONFIGURATION}") as cups:
         add_laser("laser")
         sizes, lines = ready("laser"), other_lines()
         assert "offered the roll to phones" in set_up(cups, "till", "--virtual", tmp_path, "--share")["changes"]

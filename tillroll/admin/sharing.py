@@ -47,14 +47,15 @@ def publish_roll(queue: Queue) -> list[str]:
         return []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "file")
-        with scheduler() as connection:
-            connection.getFile(CONFIGURATION, str(path))
-        text = path.read_text("latin-1")
+        with scheduler() as connection, path.open("wb") as file:
+            connection.getFile(CONFIGURATION, fd=file.fileno())
+        if not (text := path.read_text("latin-1")).strip():
+            raise QueueError("CUPS gave an empty cupsd.conf")
         listed = ",".join(DIRECTIVE.findall(text))
         if roll not in re.split(r"[,\s]+", listed):
             is_american = any(name.startswith("na_letter") for name in _ready(queue))
             line = f"ReadyPaperSizes {listed or (AMERICAN if is_american else INTERNATIONAL)},{roll}"
-            # cupsctl would also rewrite the lines that say where the scheduler listens.
+            # Only this line changes. cupsctl writes the whole file anew.
             path.write_text(f"{DIRECTIVE.sub('', text).rstrip()}\n{line}\n", "latin-1")
             _restart_with(path)
         # The scheduler keeps the old list with the PPD's other facts, until it gets the PPD again.
@@ -70,10 +71,10 @@ def publish_roll(queue: Queue) -> list[str]:
 
 
 def _restart_with(path: Path) -> None:
-    with scheduler() as connection:
+    with scheduler() as connection, path.open("rb") as file:
         if busy := [name for name, facts in connection.getPrinters().items() if facts["printer-state"] == PRINTING]:
             raise QueueError(f"CUPS must restart for that, and {busy[0]} is printing")
-        connection.putFile(CONFIGURATION, str(path))
+        connection.putFile(CONFIGURATION, fd=file.fileno())
     for _ in range(RESTART_SECONDS * 2):
         time.sleep(0.5)
         with suppress(QueueError), scheduler() as connection:

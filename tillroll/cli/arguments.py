@@ -54,9 +54,13 @@ def warn(message: str) -> None:
 
 
 def settings_from(arguments: Namespace) -> Settings:
+    return resolve(find(arguments.model), given_options(arguments), warn)
+
+
+def model_or_queue_settings(arguments: Namespace) -> Settings:
     """For the model that the arguments name, or else with a queue's model and defaults."""
     if arguments.model and not arguments.queue:
-        return resolve(find(arguments.model), given_options(arguments), warn)
+        return settings_from(arguments)
     if arguments.model:
         raise OptionError("give -m or -d, not both; a queue knows its own model")
     from tillroll.admin.queues import usual_queue

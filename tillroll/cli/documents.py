@@ -11,8 +11,8 @@ from tillroll.cli.arguments import (
     add_model,
     add_options,
     examples,
+    model_or_queue_settings,
     open_input,
-    settings_from,
 )
 from tillroll.errors import OptionError
 from tillroll.job import kinds
@@ -53,7 +53,7 @@ def define_convert(parser: ArgumentParser) -> None:
 
 
 def run_convert(arguments: Namespace) -> None:
-    settings = settings_from(arguments)
+    settings = model_or_queue_settings(arguments)
     if sys.stdout.isatty():
         raise OptionError("printer bytes would garble this terminal; send them to a file with >, or use preview")
     sys.stdout.buffer.writelines(stream_of(arguments.file, settings))
@@ -78,6 +78,6 @@ def run_preview(arguments: Namespace) -> None:
     from tillroll.emulator import render
 
     notes: list[str] = []
-    settings = settings_from(arguments)._replace(tell=notes.append)
+    settings = model_or_queue_settings(arguments)._replace(tell=notes.append)
     stream = b"".join(stream_of(arguments.file, settings))
     save_paper(arguments, render(settings.model, stream), len(stream), list(dict.fromkeys(notes)))
