@@ -25,6 +25,7 @@ URI_PARAMETERS = {
     "model": "the model, for a queue with no PPD",
     "status": "auto, required or off; with required, a job waits for a printer that does not answer",
     "buffer": "the most bytes that may be unconfirmed at one time",
+    "speed": "how fast the printer prints, in mm/s",
 }
 
 

@@ -72,7 +72,7 @@ def test_the_drivers_page_has_uris_options_and_filters(usr):
         ("tillroll convert -m escpos-", ["escpos-58", "escpos-80"]),
         ("tillroll convert --model=escpos-5", ["escpos-58"]),
         ("tillroll ppd escpos-8", ["escpos-80"]),
-        ("tillroll print -o Cut", ["CutMedia=", "CutType=", "Cutter="]),
+        ("tillroll print -o Cut", ["Cut=", "CutMedia=", "CutType=", "Cutter="]),
         ("tillroll print -o CutType=F", ["Full"]),
         ("tillroll print --device tillroll://se", ["//serial/"]),
         ("tillroll card --first-track ", ["1", "2"]),
