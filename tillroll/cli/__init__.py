@@ -62,7 +62,7 @@ def _explained(error: TillrollError) -> str:
 
         for module, (debian, pip) in PACKAGES.items():
             if debian in str(error):
-                return f"this Python cannot import {pip}; run: {install_command(module)}"
+                return f"this Python cannot import {pip} (Debian's {debian}); run: {install_command(module)}"
     return str(error)
 
 
