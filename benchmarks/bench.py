@@ -5,10 +5,11 @@ import shutil
 import statistics
 import subprocess
 import time
+from collections.abc import Iterator
 
 from PIL import Image
 
-from benchmarks import chart, sizes
+from benchmarks import chart, first_ink, sizes
 from benchmarks.documents import receipt_pdf, receipt_text
 from benchmarks.rig import PYTHON, Rig, machine
 from devtools.cupsd import ROOT, Cupsd
@@ -20,6 +21,7 @@ from tillroll.emulator.server import PtyServer
 from tillroll.models import find
 
 MODEL = "woosim-dt380"
+FIRST_RELEASE = "b071214"
 ESCPOS_PYTHON = ROOT / ".venv/escpos/bin/python"
 ESCPOS = (
     "import sys; from escpos.printer import Dummy; p = Dummy(); p.image(sys.argv[1]); sys.stdout.buffer.write(p.output)"
@@ -27,6 +29,8 @@ ESCPOS = (
 
 
 def row(measure, ours, baseline, ratio, target, *, at_least=False):
+    if target is None:
+        return [measure, str(ours), str(baseline), f"{ratio:.2f}", "none", ""]
     met = ratio >= target if at_least else ratio <= target
     return [
         measure,
@@ -52,9 +56,23 @@ def grey_page(document):
     return Image.open(io.BytesIO(page.stdout))
 
 
+def first_ink_table(chart_jobs: dict[str, tuple[float, int, float]]) -> str:
+    model, rows = find(MODEL), []
+    for cores, where in ((None, ""), (1, ", one core")):
+        for job, ours, stock in first_ink.race(model, rounds=15, cores=cores):
+            rows.append(timed(job.title + where, (ours, stock), job.target))
+            print(" | ".join(rows[-1]), flush=True)
+            if job.chart_name and not cores:
+                paper_mm = printed(MODEL, job.data).row / model.dots_per_mm
+                if job.data.startswith(b"%PDF"):
+                    chart_jobs["Stock chain, PDF"] = (stock.median, sizes.measure(MODEL, "Raw", job.data)[1], paper_mm)
+                chart_jobs[job.chart_name] = (ours.median, len(convert(MODEL, job.data)), paper_mm)
+    return table(["From `lp` to the first ink", "Tillroll", "Stock chain", "Ratio", "Target", ""], rows)
+
+
 def byte_rows():
     documents = [receipt_pdf(lines, seed=lines) for lines in (3, 6, 10, 20, 40)]
-    for cases, target in ((sizes.COMPRESSED, 0.4), (sizes.WITH_OFFSET, 0.7), (sizes.NO_OFFSET, 0.85)):
+    for cases, target in ((sizes.COMPRESSED, 0.33), (sizes.WITH_OFFSET, 0.7), (sizes.NO_OFFSET, 0.85)):
         for name, mode in cases:
             results = sorted(
                 (sizes.measure(name, mode, document) for document in documents), key=lambda sizes: sizes[0] / sizes[1]
@@ -67,17 +85,19 @@ def byte_rows():
             if mode == "Compressed":
                 ours, _, vendor = max(results, key=lambda sizes: sizes[0] / sizes[2])
                 yield row("The same, against the vendors' scheme, at worst", ours, vendor, ours / vendor, 1)
+    ours, fewest = sizes.token_bytes(MODEL, documents[2])
+    yield row("Run-length tokens, against the fewest that can spell those bands", ours, fewest, ours / fewest, None)
 
 
-def time_rows(rig, jobs):
-    pdf, text = rig.file("receipt.pdf", receipt_pdf()), rig.file("receipt.txt", receipt_text())
-    for title, name, path, target in (("PDF", "Tillroll, PDF", pdf, 0.6), ("Text", "Tillroll, text", text, 0.3)):
+def time_rows(rig):
+    documents = (
+        ("A browser's PDF", first_ink.SAMPLES / "browser-80mm.pdf", 0.6),
+        ("The generated PDF", rig.file("receipt.pdf", receipt_pdf()), 0.6),
+        ("Text", rig.file("receipt.txt", receipt_text()), 0.3),
+    )
+    for title, path, target in documents:
         pair = rig.race(rig.chain(path), rig.chain(path, stock=True))
-        yield timed(f"{title} to printer bytes, against the stock chain to raster", pair, target)
-        paper = printed(MODEL, path)
-        if path == pdf:
-            jobs["Stock chain, PDF"] = (pair[1].median, sizes.measure(MODEL, "Raw", path)[1], paper.row / 8)
-        jobs[name] = (pair[0].median, len(rig.run(rig.chain(path)).stdout), paper.row / 8)
+        yield timed(f"{title} under `cupsfilter`, against the stock chain to raster", pair, target)
     grey = grey_page(receipt_pdf())
     png = rig.file("receipt.png", saved(grey.crop((0, 0, 576, 1040)), "PNG"))
     pair = rig.race([PYTHON, "-m", "tillroll", "convert", "-m", "escpos-80", png], [ESCPOS_PYTHON, "-c", ESCPOS, png])
@@ -132,17 +152,33 @@ def growth_rows(rig):
         )
 
 
+def long_page_row(rig: Rig) -> Iterator[list[str]]:
+    then = rig.root / "then"
+    then.mkdir()
+    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True, check=True)
+    subprocess.run(["tar", "-x", "-C", then], input=archive.stdout, check=True)
+    rig.run([PYTHON, "-m", "compileall", "-q", then / "tillroll"])
+    program, *words = rig.program("filter/pdftotillroll", rig.file("long.pdf", receipt_pdf(2150)))
+    ppd = ROOT / f"tests/released/{FIRST_RELEASE}/{MODEL}.ppd"
+    before = ["env", f"PYTHONPATH={then}", f"PPD={ppd}", PYTHON, then / "filter/pdftotillroll", *words]
+    yield timed(f"A 10 m PDF, against commit {FIRST_RELEASE}", rig.race([program, *words], before, rounds=3), 0.5)
+
+
 def profile(rig):
     """What the two chains are made of, each as a whole process."""
-    pdf = rig.file("receipt.pdf", receipt_pdf())
-    cupsfilter, *words = rig.chain(pdf)
+    pdf, a4 = first_ink.SAMPLES / "browser-80mm.pdf", first_ink.SAMPLES / "browser-a4.pdf"
+    render = ["pdftoppm", "-gray", "-rx", "609.6", "-ry", "203.2"]
+    start = "from tillroll.cups.startup import hurry; hurry(); print(); import tillroll.models.woosim"
     steps = {
         "Stock chain, PDF to raster": rig.chain(pdf, stock=True),
-        "`cupsfilter` choosing filters, and running none": [cupsfilter, "--list-filters", *words],
         "Python starting": [PYTHON, "-c", "pass"],
-        "... and importing `typing` and `signal`": [PYTHON, "-c", "import typing, signal; print()"],
-        "... and Pillow": [PYTHON, "-c", "import typing, signal, PIL.Image; print()"],
-        "`pdftoppm`, which runs beside that import": ["pdftoppm", "-gray", "-rx", "609.6", "-ry", "203.2", pdf],
+        "... without `site`": [PYTHON, "-S", "-c", "import os; print()"],
+        "Python and the backend's imports": [PYTHON, "-c", f"{start}, tillroll.cups.backend, tillroll.link.tcp"],
+        "Python and a filter's imports": [PYTHON, "-c", f"{start}, tillroll.cups.filters"],
+        "... and Pillow": [PYTHON, "-c", f"{start}, tillroll.cups.filters, tillroll.imaging.readers.pdf"],
+        "`pdfinfo`": ["pdfinfo", pdf],
+        "`pdftoppm`, 80 mm": [*render, pdf],
+        "`pdftoppm`, A4": [*render, a4],
         "`pdftotillroll` in all": rig.program("filter/pdftotillroll", pdf),
         "`texttotillroll` in all": rig.program("filter/texttotillroll", rig.file("receipt.txt", receipt_text())),
     }
@@ -157,7 +193,8 @@ def main():
     cups, jobs, rows = Cupsd(), {}, []
     try:
         rig = Rig(cups, find(MODEL))
-        for section in (byte_rows(), time_rows(rig, jobs), line_row(rig), growth_rows(rig)):
+        headline = first_ink_table(jobs)
+        for section in (byte_rows(), time_rows(rig), line_row(rig), growth_rows(rig), long_page_row(rig)):
             for result in section:
                 print(" | ".join(result), flush=True)
                 rows.append(result)
@@ -166,7 +203,7 @@ def main():
         shutil.rmtree(cups.root)
     (ROOT / "build").mkdir(exist_ok=True)
     heads = ["Measure", "Tillroll", "Baseline", "Ratio", "Target", ""]
-    (ROOT / "build/bench.md").write_text(f"{table(heads, rows)}\n{steps}\nMachine: {machine()}.\n")
+    (ROOT / "build/bench.md").write_text(f"{headline}\n{table(heads, rows)}\n{steps}\nMachine: {machine()}.\n")
     (ROOT / "build/click-to-cut.svg").write_text(chart.svg(jobs))
     print(f"Wrote {ROOT / 'build/bench.md'} and click-to-cut.svg")
 

@@ -11,9 +11,9 @@ def click_to_cut(host_seconds, size_bytes, paper_mm, bytes_per_second):
 
 
 def svg(jobs):
-    """`jobs` gives the host's seconds, the bytes and the paper's millimetres for each name."""
+    """`jobs` gives the seconds to the first ink, the bytes and the paper's millimetres for each name."""
     parts, y = (
-        ['<text x="10" y="22" font-weight="bold">Click to cut, modelled from measured bytes and host time</text>'],
+        ['<text x="10" y="22" font-weight="bold">Click to cut, modelled from measured bytes and first ink</text>'],
         34,
     )
     for link, rate in LINKS.items():

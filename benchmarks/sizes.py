@@ -3,6 +3,8 @@
 from itertools import groupby
 
 from devtools.printing import convert, printed
+from tillroll.dialects.bands import Band, Shape, plan
+from tillroll.dialects.runlength import compress
 from tillroll.models import find
 
 # A model and a graphics command for each kind of target.
@@ -37,3 +39,22 @@ def measure(name, mode, document):
         plain,
         vendor_bytes(rows, stride, 58 if "star" in name else 62),
     )
+
+
+def _fewest_bytes(data: bytes, longest: int) -> int:
+    """The shortest path through the data, where a step is a literal or a repeat."""
+    rest = [0] * (len(data) + 1)
+    for at in reversed(range(len(data))):
+        ahead = data[at : at + longest]
+        repeats = len(ahead) - len(ahead.lstrip(ahead[:1]))
+        rest[at] = min(rest[at + size] + (2 if size <= repeats else 1 + size) for size in range(1, len(ahead) + 1))
+    return rest[0]
+
+
+def token_bytes(name: str, document: bytes, longest: int = 62) -> tuple[int, int]:
+    """Our tokens for a page's bands, and the fewest that any encoder could use for them."""
+    dots, stride = printed(name, document, {"Fit": "Shrink", "Feed": 0}).rows(), find(name).dots // 8
+    rows = (dots[start : start + stride] for start in range(0, len(dots), stride))
+    pieces = plan((row if any(row) else 1 for row in rows), Shape(overhead_bytes=9, min_gap_rows=5, compressed=True))
+    bands = [piece.data for piece in pieces if isinstance(piece, Band)]
+    return sum(len(compress(band, longest)) for band in bands), sum(_fewest_bytes(band, longest) for band in bands)

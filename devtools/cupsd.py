@@ -18,7 +18,7 @@ PATH = "/usr/sbin:/usr/bin:/sbin:/bin"
 CUPSD_CONF = """\
 Listen {root}/cups.sock
 {extra}
-LogLevel debug
+LogLevel {log_level}
 MaxLogSize 0
 MaxJobs 0
 Browsing No
@@ -65,7 +65,15 @@ def wait_for(condition, what, seconds=60):
 
 
 class Cupsd:
-    def __init__(self, *, port=None, with_tillroll=True, directives="", mime: dict[str, str] | None = None):
+    def __init__(
+        self,
+        *,
+        port=None,
+        with_tillroll=True,
+        directives="",
+        mime: dict[str, str] | None = None,
+        log_level: str = "debug",
+    ):
         """`mime` has the text of files that join, or replace, the system's .types and .convs."""
         self.root = Path(tempfile.mkdtemp(prefix="tillroll-cups-"))
         self.root.chmod(0o755)
@@ -74,7 +82,7 @@ class Cupsd:
         self.env["PATH"] = f"{self.env.get('PATH', '')}:{PATH}"
         umask = os.umask(0o022)
         try:
-            self._lay_out(port, directives)
+            self._lay_out(port, directives, log_level)
             for name, text in (mime or {}).items():
                 (self.root / "share/mime" / name).write_text(text)
             if with_tillroll:
@@ -83,7 +91,7 @@ class Cupsd:
         finally:
             os.umask(umask)
 
-    def _lay_out(self, port, directives):
+    def _lay_out(self, port, directives, log_level):
         for folder in ("etc", "spool/tmp", "cache", "state", "share/mime", "share/model", "bin/backend", "bin/driver"):
             (self.root / folder).mkdir(parents=True)
         # Copies, not links: the scheduler refuses programs that another user could swap.
@@ -102,7 +110,7 @@ class Cupsd:
             elif source.name not in ("model", "drv"):
                 (self.root / "share" / source.name).symlink_to(source)
         extra = (f"Listen 127.0.0.1:{port}\n" if port else "") + directives
-        (self.root / "etc/cupsd.conf").write_text(CUPSD_CONF.format(root=self.root, extra=extra))
+        (self.root / "etc/cupsd.conf").write_text(CUPSD_CONF.format(root=self.root, extra=extra, log_level=log_level))
         (self.root / "etc/cups-files.conf").write_text(FILES_CONF.format(root=self.root))
 
     def _install_library(self):
@@ -119,7 +127,9 @@ class Cupsd:
         programs = [(path, "filter", 0o755) for path in (ROOT / "filter").glob("*totillroll")]
         programs += [(ROOT / "backend/tillroll", "backend", 0o744), (ROOT / "ppd/tillroll", "driver", 0o755)]
         for source, folder, mode in programs:
-            Path(shutil.copyfile(source, self.root / "bin" / folder / source.name)).chmod(mode)
+            program = self.root / "bin" / folder / source.name
+            program.write_text("#!/usr/bin/python3\n" + source.read_text().partition("\n")[2])  # as the package has it
+            program.chmod(mode)
         for source in (ROOT / "tillroll/cups").glob("tillroll.*"):
             shutil.copyfile(source, self.root / "share/mime" / source.name)
 

@@ -1,0 +1,114 @@
+"""From `lp` to the first ink at a network printer, through a real cupsd: Tillroll beside CUPS's own chain."""
+
+import os
+import select
+import shutil
+import socket
+import subprocess
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.documents import receipt_pdf, receipt_text
+from benchmarks.rig import Timing
+from devtools.cupsd import ROOT, SYSTEM, Cupsd
+from devtools.printing import convert
+from devtools.stock import stock_ppd
+from tillroll.emulator.device import Device
+from tillroll.models import Model
+
+SAMPLES = ROOT / "tests/samples"
+PATIENCE_SECONDS = 60
+REST_SECONDS = 0.05  # for the scheduler to put the last job away
+
+
+class Job(NamedTuple):
+    title: str
+    data: bytes
+    target: float | None
+    options: tuple[str, ...] = ()
+    chart_name: str = ""
+
+
+def jobs(model: Model) -> list[Job]:
+    browser = (SAMPLES / "browser-80mm.pdf").read_bytes()
+    return [
+        Job("An 80 mm PDF from a browser", browser, 0.8, chart_name="Tillroll, PDF"),
+        Job("The same on A4", (SAMPLES / "browser-a4.pdf").read_bytes(), 1.0),
+        Job("Text", receipt_text(), 0.6, chart_name="Tillroll, text"),
+        Job("A raw job", convert(model.name, browser), 1.8, ("-o", "raw")),
+        Job("The generated 80 mm PDF", receipt_pdf(), 0.8),
+        Job("An A4 page that needs the layout stage", (SAMPLES / "documents/fluid.pdf").read_bytes(), None),
+    ]
+
+
+class Shop:
+    """A scheduler with two queues to one printer."""
+
+    def __init__(self, cups: Cupsd, listener: socket.socket, model: Model) -> None:
+        self._cups, self._listener, self._model = cups, listener, model
+        listener.settimeout(PATIENCE_SECONDS)
+        address = "{}:{}".format(*listener.getsockname())
+        shutil.copy(SYSTEM / "backend/socket", cups.root / "bin/backend")
+        cups.add_queue("ours", model.name, f"tillroll://tcp/{address}")
+        ppd = stock_ppd(model, cups.root)
+        cups.run("lpadmin", "-p", "stock", "-E", "-v", f"socket://{address}/?snmp=false", "-P", ppd)
+
+    def seconds(self, queue: str, path: Path, options: tuple[str, ...]) -> float:
+        time.sleep(REST_SECONDS)
+        began = time.perf_counter()
+        with subprocess.Popen(["lp", "-s", "-d", queue, *options, path], env=self._cups.env):
+            connection = self._listener.accept()[0]
+            with connection:
+                connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                inked_at = self._print(connection) if queue == "ours" else _first_byte_at(connection)
+        while self._cups.run("lpstat", "-o"):
+            time.sleep(REST_SECONDS)
+        return inked_at - began
+
+    def _print(self, connection: socket.socket) -> float:
+        """When the bytes came that put the first dot on the paper."""
+        device, inked_at = Device(self._model), None
+        while True:
+            if select.select([connection], [], [], 0.05 if device.idle else 0)[0]:
+                data, came_at = connection.recv(1 << 16), time.perf_counter()
+                if not data:
+                    break
+                device.receive(data, time.monotonic())
+            connection.sendall(device.advance(time.monotonic()))
+            if inked_at is None and any(device.paper.rows()):
+                inked_at = came_at
+        if inked_at is None or device.errors:
+            raise RuntimeError(f"the job did not print: {device.errors}")
+        return inked_at
+
+
+def _first_byte_at(connection: socket.socket) -> float:
+    """The stock chain's driver costs nothing, and its first byte counts as ink."""
+    data, came_at = connection.recv(1 << 16), time.perf_counter()
+    if not data:
+        raise RuntimeError("the stock chain sent nothing")
+    while connection.recv(1 << 16):
+        pass
+    return came_at
+
+
+def race(model: Model, rounds: int, cores: int | None = None) -> Iterator[tuple[Job, Timing, Timing]]:
+    """Ours and the stock chain's times. With `cores`, everything shares so many, the printer included."""
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, sorted(allowed)[:cores])
+    try:
+        with Cupsd(log_level="warn") as cups, socket.create_server(("127.0.0.1", 0)) as listener:
+            shop = Shop(cups, listener, model)
+            for job in jobs(model):
+                path = cups.root / "receipt"
+                path.write_bytes(job.data)
+                # The first round fills the caches, and the queue's memory of its printer.
+                times = [
+                    [shop.seconds(name, path, job.options) for name in ("ours", "stock")] for _ in range(rounds + 1)
+                ]
+                ours, stock = (Timing(list(column)) for column in zip(*times[1:], strict=True))
+                yield job, ours, stock
+    finally:
+        os.sched_setaffinity(0, allowed)
