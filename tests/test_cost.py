@@ -1,12 +1,14 @@
 """What the benchmark's results rest on: bytes on the wire, and the modules that each program loads."""
 
 import subprocess
+import sys
 
 import pytest
 
 from benchmarks import sizes
 from benchmarks.documents import receipt_pdf, receipt_text
 from tests.support import SAMPLES, black, convert, program_call, raster, saved
+from tillroll.cups.startup import SELDOM_USED
 from tillroll.emulator.device import Device
 from tillroll.emulator.server import TcpServer
 from tillroll.models import find
@@ -65,3 +67,22 @@ def test_heavy_imports(tmp_path, program, document, loaded):
         == loaded
     )
     assert "tillroll.dialects.escpos" not in modules
+    assert "image" in program or not modules & set(SELDOM_USED)
+
+
+def test_a_postponed_module_works_when_it_is_wanted():
+    code = """
+from tillroll.cups.startup import hurry
+hurry()
+import ipaddress, PIL.Image
+from PIL.ExifTags import TAGS
+from tempfile import TemporaryFile
+print(ipaddress.ip_address("::1").version, ipaddress.ip_address(1).version, TAGS[274], TemporaryFile().write(b"ab"))
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout.split() == ["6", "4", "Orientation", "2"]
+
+
+def test_tokens_are_within_a_thousandth_of_the_fewest_possible():
+    ours, fewest = sizes.token_bytes("woosim-dt380", RECEIPTS["generated"])
+    assert fewest <= ours <= 1.001 * fewest

@@ -86,8 +86,8 @@ def register() -> None:
     preamble = _preamble()
     _check_filter_user(preamble)
     for name, (module, function, mode) in PROGRAMS.items():
-        script = f"#!{sys.executable}\n{preamble}from tillroll.cups.{module} import {function}\n"
-        script += f"raise SystemExit({function}())\n"
+        script = f"#!{sys.executable}\n{preamble}from tillroll.cups.startup import hurry\nhurry()\n"
+        script += f"from tillroll.cups.{module} import {function}\nraise SystemExit({function}())\n"
         _write(server_bin() / name, script, mode)
     for name in MIME_FILES:
         _write(mime_folder() / name, (PACKAGE / "cups" / name).read_text(), 0o644)

@@ -15,6 +15,7 @@ from tillroll.imaging.halftone.levels import (
     between,
     darken,
     extremes,
+    inked_boxes,
 )
 from tillroll.imaging.halftone.outlines import cut_ramps
 from tillroll.imaging.halftone.regions import Region, find_regions, join_paper
@@ -100,18 +101,28 @@ def _by_region(grey: Image.Image, curve: list[int], darkness: int, above: Above)
             clean.paste(unspotted, shading.box, shading.mask)
             tints.append(shading)
 
-    darkest, lightest = extremes(clean)
-    cut = Image.blend(darkest, lightest, 0.5 + CUT_STEP * darkness)
-    strokes = _where(ImageChops.subtract(cut, clean), bool)
-    near_edge = _where(ImageChops.subtract_modulo(lightest, darkest), lambda contrast: contrast >= EDGE_CONTRAST)
-    if max(histogram[TINT_FROM:white_from], default=0) > TINT_DOTS:
-        _leave_tints_without_outline(near_edge, darkest, lightest)
+    has_tints = max(histogram[TINT_FROM:white_from], default=0) > TINT_DOTS
+    strokes, near_edge = Image.new("1", grey.size), Image.new("1", grey.size)
+    for box in inked_boxes(clean):
+        dots, mask = _cut_strokes(clean.crop(box), darkness, has_tints=has_tints)
+        strokes.paste(dots, box)
+        near_edge.paste(mask, box)
     for tint in tints:
         near_edge.paste(0, tint.box, between(darken(tint.mask.convert("L"), NEAR_DOTS), 255))
     tone = clean.point([0] * SOLID_STROKE_BELOW + curve[SOLID_STROKE_BELOW:])
     for region in regions:
         _shade(region, grey, clean, tone, near_edge, curve)
     return Image.composite(strokes, _diffuse(tone), near_edge)
+
+
+def _cut_strokes(clean: Image.Image, darkness: int, *, has_tints: bool) -> tuple[Image.Image, Image.Image]:
+    """The dots that are darker than their surroundings, and where an edge is near enough for that to decide."""
+    darkest, lightest = extremes(clean)
+    cut = Image.blend(darkest, lightest, 0.5 + CUT_STEP * darkness)
+    near_edge = between(ImageChops.subtract_modulo(lightest, darkest), EDGE_CONTRAST)
+    if has_tints:
+        _leave_tints_without_outline(near_edge, darkest, lightest)
+    return between(ImageChops.subtract(cut, clean), 1), near_edge
 
 
 def _clear_backdrop(clean: Image.Image, region: Region, lifted: Image.Image, white_from: int) -> None:

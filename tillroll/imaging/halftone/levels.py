@@ -1,6 +1,6 @@
 """Grey levels that the steps agree on, and the operations on neighbouring dots that they share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 
 from PIL import Image, ImageChops
 
@@ -15,6 +15,7 @@ TINT_DOTS = 1500  # of one level; smoothed edges alone have fewer
 EDGE_CONTRAST = 255 - WHITE_FROM  # the palest line that counts as ink is still an edge
 MARK_CONTRAST = 56  # ink stands out by this much; grain and JPEG's ripples do not
 NEAR_DOTS = 2  # reaches across a smoothed edge, from ink to paper
+APART_DOTS = 96  # across a line; a narrower gap takes less time than another box
 
 Pick = Callable[[Image.Image, Image.Image], Image.Image]
 
@@ -64,6 +65,21 @@ def extremes(grey: Image.Image) -> tuple[Image.Image, Image.Image]:
     """The darkest and the lightest level near each dot, with paper all round."""
     padded = _padded(grey, NEAR_DOTS, 255)
     return _spread(padded, NEAR_DOTS, ImageChops.darker), _spread(padded, NEAR_DOTS, ImageChops.lighter)
+
+
+def inked_boxes(grey: Image.Image) -> Iterator[tuple[int, int, int, int]]:
+    """Boxes around all that is not white, each with all that `extremes` sees from inside it."""
+    ink = ImageChops.invert(grey)
+    for top, bottom in _spans(ink.getprojection()[1], 2 * NEAR_DOTS):
+        for left, right in _spans(ink.crop((0, top, ink.width, bottom)).getprojection()[0], APART_DOTS):
+            yield left, top, right, bottom
+
+
+def _spans(inked: Sequence[int], least_gap: int) -> Iterator[tuple[int, int]]:
+    line, gap, end = bytes(inked), bytes(least_gap), 0
+    while (start := line.find(1, end)) >= 0:
+        end = (line + gap).find(gap, start)
+        yield max(0, start - NEAR_DOTS), min(len(line), end + NEAR_DOTS)
 
 
 def lighten(grey: Image.Image, reach: int) -> Image.Image:

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 from typing import BinaryIO, NamedTuple
 
 from tillroll.errors import DocumentError
@@ -13,6 +13,7 @@ from tillroll.imaging.tools import Tool
 
 # pdftoppm holds all that it renders in memory, so it gets at most this much at a time.
 SLICE = Box(0, 0, 2560, 12288)
+SLICES_AHEAD = 1  # rendered on another core while this one is read
 READ_BYTES = 1 << 16
 # Pixels rendered for each dot across the head. Poppler stretches an image to whole pixels and drops
 # columns to scale it, which spoils narrow bars. An odd number, so that no dot is ever exactly half black.
@@ -130,9 +131,15 @@ class Pdf:
 
     def area(self, number: int, scale: float, box: Box) -> Iterator[bytes]:
         """Render part of a page. The box is in scaled dots, and lies within the page."""
-        for top in range(box.top, box.bottom, SLICE.bottom):
-            part = box._replace(top=top, bottom=min(box.bottom, top + SLICE.bottom))
-            with self._pdftoppm(number, number, self.dpi * scale, part) as tool:
+        tools = (
+            self._pdftoppm(
+                number, number, self.dpi * scale, box._replace(top=top, bottom=min(box.bottom, top + SLICE.bottom))
+            )
+            for top in range(box.top, box.bottom, SLICE.bottom)
+        )
+        running = list(islice(tools, SLICES_AHEAD))
+        while running := [*running, *islice(tools, 1)]:
+            with running.pop(0) as tool:
                 width, rows = _frame(tool, self._fineness)
                 if width != box.right - box.left:
                     raise DocumentError(f"the PDF is damaged: page {number} changes its size")

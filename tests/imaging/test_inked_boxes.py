@@ -1,0 +1,21 @@
+"""Halftoning only around the ink gives the dots that halftoning the whole strip would."""
+
+import random
+
+import pytest
+from PIL import Image, ImageDraw
+
+from tillroll.imaging.halftone import dots, halftone
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_not_a_dot_differs(seed, monkeypatch):
+    rng, grey = random.Random(seed), Image.new("L", (384, 120), 255)
+    for _ in range(rng.randint(1, 25)):
+        x, y = rng.randint(-5, 383), rng.randint(-5, 119)
+        box = (x, y, x + rng.choice((0, 1, 4, 30, 150)), y + rng.choice((0, 1, 4, 20)))
+        ImageDraw.Draw(grey).rectangle(box, rng.choice((0, 90, 160, 210, 225)))
+    darkness = rng.randint(-3, 3)
+    in_boxes = halftone(grey, "Auto", darkness)
+    monkeypatch.setattr(dots, "inked_boxes", lambda image: [(0, 0, *image.size)])
+    assert in_boxes == halftone(grey, "Auto", darkness)
