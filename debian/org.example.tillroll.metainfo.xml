@@ -7,13 +7,17 @@
   <name>Tillroll</name>
   <summary>Driver for small thermal printers</summary>
   <description>
-    <p>A CUPS driver for receipt and label printers: Epson TM and other ESC/POS models, Woosim, Star SM mobile, wizarPOS and Weihuang WH.</p>
+    <p>A CUPS driver for receipt and label printers: Epson TM and other ESC/POS models, Star TSP100, mC-Print, mPOP and SM, Woosim, wizarPOS and Weihuang WH.</p>
   </description>
   <!-- AppStream demands a homepage. The project has none, so this is a reserved domain. -->
   <url type="homepage">https://example.org/tillroll</url>
   <provides>
     <modalias>usb:v2A92p*</modalias>
+    <modalias>usb:v0519p0003d*</modalias>
+    <modalias>usb:v0519p0017d*</modalias>
     <modalias>usb:v0519p0043d*</modalias>
+    <modalias>usb:v0519p0047d*</modalias>
+    <modalias>usb:v0519p0049d*</modalias>
     <modalias>usb:v04B8p0202d*</modalias>
     <modalias>usb:v04B8p0E03d*</modalias>
     <modalias>usb:v04B8p0E15d*</modalias>
