@@ -2,7 +2,6 @@
 
 import pytest
 
-from devtools.cupsd import ROOT
 from tests.support import SAMPLES, dots, printed, scan
 from tillroll.emulator.device import Behaviour
 
@@ -10,14 +9,6 @@ TILL = "escpos-80"
 PICTURE = SAMPLES / "streams/picture-without-reset.bin"
 PULSE = b"\x1bp\0\x32\x32"
 SMALL = b"\x1dv0\0\1\0\x18\0" + b"\xff" * 24
-
-
-@pytest.fixture(params=["current", "released"])
-def till(request, queue):
-    made = queue(TILL)
-    if request.param == "released":
-        made.cups.run("lpadmin", "-p", made.name, "-P", ROOT / f"tests/released/b071214/{TILL}.ppd")
-    return made
 
 
 def piped(till, data, *arguments):

@@ -12,14 +12,6 @@ from tillroll.errors import DocumentError
 TILL = "escpos-80"
 
 
-@pytest.fixture(params=["current", "released"])
-def till(request, queue):
-    made = queue(TILL)
-    if request.param == "released":
-        made.cups.run("lpadmin", "-p", made.name, "-P", ROOT / f"tests/released/b071214/{TILL}.ppd")
-    return made
-
-
 def assert_prints_as(till, path, twin, *arguments):
     assert till.print(path, *arguments).rows() == printed(TILL, twin).rows()
 

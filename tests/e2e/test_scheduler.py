@@ -53,6 +53,13 @@ def tickets(folder, *numbers):
     return path
 
 
+def held_at_the_third_ticket(till, folder):
+    do(till, "paper 110")
+    job = till.submit(tickets(folder, 1, 2, 3, 4))
+    assert till.cups.wait(job) == "held"
+    return job
+
+
 @pytest.fixture
 def files(tmp_path):
     """The second is more than the backend and its pipe hold, so the third has not begun when a fault comes."""
@@ -140,9 +147,7 @@ def test_the_journal_needs_no_uuid(own_till, tmp_path, upgraded):
     till, cups = own_till, own_till.cups
     if upgraded == "before":
         make_newer(cups)
-    do(till, "paper 110")
-    job = till.submit(tickets(tmp_path, 1, 2, 3, 4))
-    assert cups.wait(job) == "held"
+    job = held_at_the_third_ticket(till, tmp_path)
     make_newer(cups)
     do(till, "paper in")
     cups.run("lp", "-i", job, "-H", "resume")
@@ -156,9 +161,7 @@ def test_a_job_with_a_used_number_is_another_job(own_till, tmp_path, upgraded):
     till, cups = own_till, own_till.cups
     if upgraded == "before":
         make_newer(cups)
-    do(till, "paper 110")
-    job = till.submit(tickets(tmp_path, 1, 2, 3, 4))
-    assert cups.wait(job) == "held"
+    job = held_at_the_third_ticket(till, tmp_path)
     cups.stop()
     for path in (*(cups.root / "spool").glob("[cd]0*"), *(cups.root / "cache").glob("job.cache*")):
         path.unlink()
