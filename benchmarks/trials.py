@@ -14,6 +14,7 @@ MODELS = (
     *("woosim-dt380", "woosim-r240", "woosim-t380", "woosim-panel", "star-sm-t3xx", "weihuang-wh24"),
     *("escpos-80", "escpos-58", "epson-tm-t20iii", "star-sm-l200", "star-mc-print3", "star-tsp100"),
 )
+NO_SERIAL_PORT = ("star-mc-print3", "star-tsp100")
 LINKS = ("serial", "serial", "serial", "tcp", "tcp", "adapter", "usb", "usb")  # an adapter is TCP to a 9600-baud line
 PAUSES = ("none", "paper", "paper", "cover", "cooling", "button", "xoff", "busy")
 FAULTS = (*PAUSES, "sleep", "jam", "unplug", "power", "silence", "noise")
@@ -152,7 +153,7 @@ def draw(seed: int, links: tuple[str, ...] = LINKS, longest_seconds: float = 20)
     rng = random.Random(seed)
     name, link = rng.choice(MODELS), rng.choice(links)
     model = find(name)
-    link = "usb" if name == "star-tsp100" and link == "serial" else link  # it has no serial port
+    link = "usb" if name in NO_SERIAL_PORT and link == "serial" else link
     options = {
         "Graphics": rng.choice(list(model.graphics_modes)),
         "Drawer": rng.choice(("None", "Before", "After")),
