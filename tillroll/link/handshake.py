@@ -64,6 +64,8 @@ class Handshake:
             out += ledger.marks_bytes(LONG_BURST)
         elif again or not known.numbers:
             self._plain = Entry(MARK, min(ledger.asking.most_marks, LONG_BURST + known.owed_answers))
+            if self._plain.wanted < LONG_BURST + known.owed_answers:
+                ledger.doubt += known.owed_answers  # they may answer this burst, and leave its own answers to come
             out += ledger.enter(self._plain)
         if ledger.asking.numbers and (known.numbers is not False or known.ask_again):
             self._numbered.append(Entry(NUMBER))

@@ -100,6 +100,8 @@ class Session:
 
     def link_down(self, now: float) -> None:
         self._tick(now)
+        if self.state not in (State.DRAINING, State.DONE):
+            self._note_owed()
         if self.state is State.DRAINING and not self._backlog.size:
             self._finish(Outcome.UNCONFIRMED)  # it has everything, and nothing says that it lost any
         elif self.state in (State.STOPPING, State.DONE):
@@ -241,9 +243,14 @@ class Session:
     def _finish(self, outcome: Outcome) -> None:
         was_printed = outcome in (Outcome.CONFIRMED, Outcome.UNCONFIRMED)
         self.outcome = self._verdict = Outcome.CUT_SHORT if self._cut_short and was_printed else outcome
-        if self._ledger and self.known.marks and self._ledger.owed_answers:
-            self._learn(owed_answers=min(MOST_DOUBT, self.known.owed_answers + self._ledger.owed_answers))
+        self._note_owed()
         self._fire(Event.FINISHED)
+
+    def _note_owed(self) -> None:
+        """The printer may keep our requests, and answer them on the next link or to the next job."""
+        ledger = self._ledger
+        if ledger and self.known.marks and ledger.owed_answers:
+            self._learn(owed_answers=min(MOST_DOUBT, self.known.owed_answers + ledger.owed_answers + ledger.doubt))
 
     def _learn(self, **facts: object) -> None:
         self.known = self.known._replace(**facts)  # type: ignore[arg-type]

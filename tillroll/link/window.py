@@ -33,6 +33,7 @@ class Window:
         """Begin the next part."""
         self._loose = Entry(MARK, BURST)  # what has been sent since the last mark
         self.closed = False
+        self._closing_left = 0  # requests that the bursts so far had no room for
         self._nudges = self._nudges_in_a_row = 0
         self._nudge: Entry | None = None
         self._nudged_at = 0.0
@@ -89,19 +90,27 @@ class Window:
         return self._mark() if self._loose.covers_job and not self._ledger.marks and self._may_mark(now) else b""
 
     def close(self, now: float) -> bytes:
-        """What ends a part: more requests than stale answers and noise could answer, or else a number."""
+        """What ends a part: more requests than stale answers and noise could answer, or else a number.
+
+        Where one burst cannot hold so many, the next goes when that has been answered.
+        """
         ledger = self._ledger
-        if self.closed or not self._may_mark(now):
+        is_due = not self.closed or (self._closing_left and all(entry.kind != MARK for entry in ledger.marks))
+        if not is_due or not self._may_mark(now):
             return b""
-        self.closed = True
         if self._numbered:
+            self.closed = True
             return self._mark() + ledger.enter(Entry(NUMBER))
-        return self._mark(min(ledger.asking.most_marks, LONG_BURST + BURST * -(-ledger.doubt // BURST)))
+        if not self.closed:
+            self.closed, self._closing_left = True, LONG_BURST + BURST * -(-ledger.doubt // BURST)
+        wanted = min(ledger.asking.most_marks, self._closing_left)
+        self._closing_left -= wanted
+        return self._mark(wanted)
 
     def confirms(self) -> bool:
         """Whether the part has been printed. Nudges that a full buffer dropped cannot stand in for a lost mark."""
         marks = self._ledger.marks
-        if not self.closed or len(marks) >= BURST or any(entry.kind != NUDGE for entry in marks):
+        if not self.closed or self._closing_left or len(marks) >= BURST or any(entry.kind != NUDGE for entry in marks):
             return False
         self._settled_after = self._ledger.marked_at if (self._ledger.doubt or marks) and not self._numbered else None
         return True
