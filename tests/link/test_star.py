@@ -59,3 +59,22 @@ def test_the_counter_wraps_over_many_jobs(model):
 def test_a_star_that_will_not_answer_on_usb_prints_unconfirmed(model):
     job = Job(model, 1, silent=True, **USB)
     assert (job.run(), job.copies, len(job.device.paper.cuts)) == (Outcome.UNCONFIRMED, [1], 1)
+
+
+def with_only_the_counter(pages):
+    job = Job("star-mc-print3", pages)
+    job.device.engine.confirm_print = lambda first, second: b""
+    return job
+
+
+@pytest.mark.parametrize("step", range(12))
+def test_a_counter_that_a_power_cut_cleared_on_a_serial_line_confirms_nothing(step):
+    job, at = with_only_the_counter(1), 1.4 + 0.13 * step
+    job.world.at(at, "link down", "power")
+    job.world.at(at + 2.5, "link up")
+    assert (job.run(), job.copies) == (Outcome.CONFIRMED, [1])
+
+
+def test_a_counter_that_wraps_on_a_serial_line_is_no_power_cut():
+    job = with_only_the_counter(3)
+    assert (job.run(), job.beginnings, job.session.reprints) == (Outcome.CONFIRMED, [1, 1, 1], 0)

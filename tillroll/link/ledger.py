@@ -32,6 +32,8 @@ class Ledger:
         self.polls = asking.polls
         self.lost = False  # an answer has shown that data did not reach the paper
         self.doubt = 0  # answers that may come or not, and that would pass for a mark's
+        self.restarts_unseen = False  # a power cut would not break the link, and nothing else clears the counter
+        self._single_steps = 0  # of the counter, in a row
         self.noise = self.poll_answers = self.mark_answers = 0
         self.since_nudge = 0  # in-order answers
         self.heard_at = self.marked_at = float("-inf")  # any answer; one that may be a mark's
@@ -179,11 +181,22 @@ class Ledger:
             if self._realtime:
                 self._realtime.popleft()
             self.sensors.read_whole(frame.conditions)
-            for _ in range(0 if frame.counter is None else self.asking.counted(frame.counter)):
-                self._credit(None, now)
+            if frame.counter is not None:
+                self._count(frame.counter, now)
         elif frame.conditions is not None:
             self._has_reported |= not self.noise
             self.sensors.report(frame.conditions)
+
+    def _count(self, counter: int, now: float) -> None:
+        """A counter that has shown every step, and then leaps to its start, has been through a power cut."""
+        steps = self.asking.counted(counter)
+        if steps > 1 and counter <= 1 and self.restarts_unseen and self._single_steps >= BURST:
+            self.lost |= any(entry.kind == MARK for entry in self.ordered)
+            steps = counter
+        if steps:
+            self._single_steps = self._single_steps + 1 if steps == 1 else 0
+        for _ in range(steps):
+            self._credit(None, now)
 
     def _is_status(self, byte: int) -> bool:
         same_form = self._steady is None or not (byte ^ self._steady) & self._form_mask or not self.mark_answers

@@ -86,6 +86,7 @@ class Session:
         if model and model.status and line.two_way and self.policy.status != "off":
             self._ledger = Ledger(model.driver.asking(), self._sensors, self.unasked, self.policy.first_number)
             self._ledger.polls = self._ledger.polls[-1:] if self.known.short_poll else self._ledger.polls
+            self._ledger.restarts_unseen = line.bytes_per_second > 0 and not self.script.raw
             self._poller = Poller(self._ledger, now)
         self.policy = self.policy._replace(first_number=self.policy.first_number + (1 << 16))
         self._fire(Event.LINK_UP)
