@@ -10,7 +10,7 @@ demo:
 
 test: .venv/ready
 	@devtools/install.sh demo test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 # Prints through a Linux kernel in QEMU. The kernel is unpacked into build/usb, and not installed.
 test-usb: .venv/ready

@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -64,6 +65,12 @@ def wait_for(condition, what, seconds=60):
     return result
 
 
+@cache
+def compile_checkout() -> None:
+    """Once, or every program that is started would compile what it imports."""
+    compileall.compile_dir(ROOT / "tillroll", quiet=2)
+
+
 class Cupsd:
     def __init__(
         self,
@@ -116,11 +123,10 @@ class Cupsd:
     def _install_library(self):
         # Filters run as the user lp, who may not be able to read the checkout.
         library = self.root / "lib/tillroll"
-        shutil.copytree(
-            ROOT / "tillroll", library, ignore=shutil.ignore_patterns("__pycache__"), copy_function=shutil.copyfile
-        )
-        for folder in (library, *filter(Path.is_dir, library.rglob("*"))):
-            folder.chmod(0o755)
+        compile_checkout()
+        shutil.copytree(ROOT / "tillroll", library)  # with its times, so that the compiled files stay valid
+        for path in (library, *library.rglob("*")):
+            path.chmod(0o755 if path.is_dir() else 0o644)
         compileall.compile_dir(library, quiet=1)
 
     def _install_programs(self):

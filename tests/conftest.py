@@ -4,7 +4,7 @@ import itertools
 import pytest
 from hypothesis import HealthCheck, settings
 
-from devtools.cupsd import Cupsd, wait_for
+from devtools.cupsd import Cupsd, compile_checkout, wait_for
 from tillroll.emulator.device import Behaviour, Device
 from tillroll.emulator.server import TcpServer
 from tillroll.models import find
@@ -13,6 +13,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+compile_checkout()
 _numbers = itertools.count(1)
 
 

@@ -34,7 +34,7 @@ class Ledger:
         self.doubt = 0  # answers that may come or not, and that would pass for a mark's
         self.restarts_unseen = False  # a power cut would not break the link, and nothing else clears the counter
         self._single_steps = 0  # of the counter, in a row
-        self.noise = self.poll_answers = self.mark_answers = 0
+        self.noise = self.mark_answers = 0
         self.since_nudge = 0  # in-order answers
         self.heard_at = self.marked_at = float("-inf")  # any answer; one that may be a mark's
         self._unasked = unasked
@@ -252,7 +252,6 @@ class Ledger:
         if layout is None:
             self._unasked.append(byte)
             return
-        self.poll_answers += 1
         self._round.append(layout.decode(byte) or frozenset())
         if len(self._round) == len(self.polls):
             self.sensors.polled(frozenset[str]().union(*self._round), noisy=bool(self.noise))
