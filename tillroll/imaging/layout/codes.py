@@ -16,6 +16,7 @@ from tillroll.imaging.sheet import Box
 
 LEAST_MM = 4.0  # of a code's shorter side; most lines of text are lower
 DENSE_SHARE = 0.2  # of ink, in a code's box
+LEAST_BARS = 10
 MOST_CANDIDATES = 12
 FINE_SCALE, FINE_PIXELS = 3, 6_000_000
 MARGIN_MM = 3
@@ -41,6 +42,18 @@ class Code(NamedTuple):
         return width, height
 
 
+def _is_unlike_text(ink: Mask, mm: float) -> bool:
+    """A paragraph is as dense as a code, but has a nearly white row between its lines.
+
+    So have bars that lie on their side. Those show as many edges down each column, and few from one column to the next.
+    """
+    share = ink.mean(1)
+    down, across = (ink[1:, 1:] != ink[:-1, 1:]).sum(0), (ink[:, 1:] != ink[:, :-1]).sum(0)
+    is_barred = (down >= 2 * LEAST_BARS) & (across < down / 2)
+    runs = (*spans(share > share.max() / 4, 2), *spans(is_barred))
+    return any(end - start >= LEAST_MM * mm for start, end in runs)
+
+
 def _candidates(grey: Grey, mm: float) -> list[Box]:
     """Blocks of dense ink. Rules, which would join a code to all around it, are too thin to count."""
     cell = round(mm)
@@ -48,13 +61,7 @@ def _candidates(grey: Grey, mm: float) -> list[Box]:
     around = sum(np.pad(ink, 1)[y : y + ink.shape[0], x : x + ink.shape[1]] for y in range(3) for x in range(3)) / 9
     dense = widened(np.asarray(around) >= DENSE_SHARE, 1)
     boxes = [box for box in blobs(dense) if min(box.width - 2, box.height) * cell >= LEAST_MM * mm]
-    # A paragraph is as dense, but has a nearly white row between its lines.
-    shares = ((grey[within(box.scaled(cell))] < 128).mean(1) for box in boxes)
-    boxes = [
-        box
-        for box, share in zip(boxes, shares, strict=True)
-        if any(end - start >= LEAST_MM * mm for start, end in spans(share > share.max() / 4, 2))
-    ]
+    boxes = [box for box in boxes if _is_unlike_text(grey[within(box.scaled(cell))] < 128, mm)]
     boxes.sort(key=lambda box: -float(ink[within(box)].sum()))
     return [box.scaled(cell).grown(round(MARGIN_MM * mm)) for box in boxes[:MOST_CANDIDATES]]
 

@@ -67,9 +67,10 @@ class Plan(NamedTuple):
 def _stands_alone(code: "Code", bands: Sequence[Band]) -> bool:
     cells = (cell for band in bands if band.top < code.box.bottom and band.bottom > code.box.top for cell in band.cells)
     margin = code.box.height // 2 + ALIGNED_DOTS
+    # A lone code's rows are left out, with all that is in them. Only the caption of upright bars may stick out.
+    side = margin if code.modules.height == 1 else ALIGNED_DOTS
     return all(
-        cell.is_narrow or (cell.left > code.box.left - margin and cell.right < code.box.right + margin)
-        for cell in cells
+        cell.is_narrow or (cell.left > code.box.left - side and cell.right < code.box.right + side) for cell in cells
     ) and all(
         band.top >= code.box.top - margin and band.bottom <= code.box.bottom + margin
         for band in bands

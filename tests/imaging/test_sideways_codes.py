@@ -1,0 +1,45 @@
+"""Bars on their side have white rows between them, as the lines of a paragraph have."""
+
+import pytest
+from PIL import Image, ImageOps
+
+from tests.support import printed, saved, scan
+from tillroll.imaging import symbols
+from tillroll.text.glyphs import draw_line
+
+
+@pytest.mark.parametrize("turn", [90, 270])
+@pytest.mark.parametrize("module_dots", [2, 3])
+@pytest.mark.parametrize(
+    ("kind", "data"),
+    [("code128", "R0048210"), ("code39", "R4821"), ("ean13", "4006381333931"), ("pdf417", "https://example.org/r/48")],
+)
+def test_a_sideways_code_scans_when_the_page_must_shrink(kind, data, module_dots, turn):
+    mask = symbols.modules(kind, data.encode())
+    mask = mask if kind == "pdf417" else mask.crop((0, 0, mask.width, 1)).resize((mask.width, 40))
+    code = Image.new("L", (mask.width * module_dots, mask.height * module_dots + 30), 255)
+    code.paste(ImageOps.invert(symbols.enlarge(mask, module_dots, module_dots).convert("L")))
+    code.paste(0, (20, code.height - 26), draw_line(data, 12, 24, False))
+    page = Image.new("L", (1100, 900), 255)
+    page.paste(0, (0, 0), draw_line("W" * 45, 24, 48, False))
+    page.paste(code.rotate(turn, expand=True), (400, 150))
+    assert scan(printed("woosim-r240", saved(page, "PNG"))) == {data}
+
+
+@pytest.mark.parametrize(("kind", "module_dots"), [("code128", 2), ("qr", 8)])
+def test_what_stands_close_beside_a_code_is_kept(kind, module_dots):
+    mask = symbols.modules(kind, b"R0048210")
+    mask = mask if kind == "qr" else mask.crop((0, 0, mask.width, 1)).resize((mask.width, 40)).rotate(90, expand=True)
+    code = ImageOps.invert(symbols.enlarge(mask, module_dots, module_dots).convert("L"))
+
+    def ink_dots(*captions):
+        page = Image.new("L", (1100, 900), 255)
+        page.paste(0, (0, 0), draw_line("W" * 45, 24, 48, False))
+        page.paste(code, (400, 150))
+        for caption in captions:
+            page.paste(0, (424 + code.width, 170), draw_line(caption, 24, 48, True).rotate(90, expand=True))
+        paper = printed("woosim-r240", saved(page, "PNG"))
+        assert scan(paper) == {"R0048210"}
+        return ImageOps.invert(paper.image().convert("L")).histogram()[255]
+
+    assert ink_dots("WWWWW") > ink_dots() + 150
