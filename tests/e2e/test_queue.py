@@ -22,12 +22,17 @@ def test_a_browsers_receipt_scans(queue, model, server):
 
 @pytest.mark.parametrize("model", {(model.dots, model.dpi): name for name, model in MODELS.items()}.values())
 def test_an_80_mm_receipt_is_whole_on_each_width_and_resolution(queue, model):
-    paper = queue(model).print(SAMPLES / "browser-80mm.pdf")
-    left, top, right, bottom = ink_box(paper)
-    true_width, true_length = ink(printed("woosim-i450", SAMPLES / "browser-80mm.pdf")).size
-    assert (bottom - top) / (right - left) == pytest.approx(true_length / true_width, rel=0.02)
+    till, document = queue(model), SAMPLES / "browser-80mm.pdf"
+    true, paper, shrunk = (
+        printed("woosim-i450", document),
+        till.print(document),
+        till.print(document, "-o", "Fit=Shrink"),
+    )
+    assert ink(shrunk).height / ink(shrunk).width == pytest.approx(ink(true).height / ink(true).width, rel=0.02)
+    # Closing up the white between columns keeps every line, and leaves them no smaller.
+    assert (len(ink_runs(paper)), ink(paper).height >= ink(shrunk).height) == (len(ink_runs(true)), True)
     assert scan(paper) == RECEIPT_CODES or paper.dots < 384
-    assert [cut.row > bottom for cut in paper.cuts] == [True] * find(model).cutter
+    assert [cut.row > ink_box(paper)[3] for cut in paper.cuts] == [True] * find(model).cutter
 
 
 @pytest.mark.parametrize("queue_model", ["epson-tm-t88v", "escpos-80-180dpi"])
