@@ -67,7 +67,20 @@ def test_a_plain_installation_converts_previews_and_prints(folder, tmp_path, kin
         b"poppler-utils"
         in run(tillroll, "convert", "-m", "escpos-80", document, env=ENV | {"PATH": ""}, check=False).stderr
     )
-    assert b"python3-cups" in run(tillroll, "print", "-d", "till", document, check=False).stderr
+    with Cupsd() as cups, TcpServer(Device(find("woosim-dt380"))) as server:
+        cups.add_queue("till", "woosim-dt380", server.uri)
+        env = {name: value for name, value in cups.env.items() if name != "PYTHONPATH"}
+        sent = run(tillroll, "print", "-d", "till", "-o", "Drawer=After", document, env=env, cwd=tmp_path)
+        assert (sent.stdout.startswith(b"Job 1 was sent to till."), sent.stderr) == (True, b"")
+        assert cups.wait(1) == "completed"
+        for words, cause in (
+            (["print", "-d", "tlil", document], b"the queues are: till"),
+            (["drawer", "-d", "till"], b"python3-cups"),  # it could not take a late job back
+        ):
+            refused = run(tillroll, *words, env=env, cwd=tmp_path, check=False)
+            assert (refused.returncode, cause in refused.stderr, refused.stderr.count(b"\n")) == (1, True, 1)
+        assert len(cups.run("lpstat", "-W", "all", "-o").splitlines()) == 1
+    assert (scan(server.device.paper), len(server.device.paper.pulses)) == (RECEIPT_CODES, 1)
 
 
 def test_setup_registers_an_installation_and_explains_one_that_lp_cannot_run(folder, tmp_path):

@@ -17,9 +17,10 @@ from tillroll.cli.arguments import (
     report,
     warn,
 )
+from tillroll.cups import lp
 from tillroll.cups.invocation import QueuePpd
 from tillroll.cups.queues import STOPPED, Job, Queue
-from tillroll.errors import OptionError, QueueError
+from tillroll.errors import MissingToolError, OptionError, QueueError
 from tillroll.job.settings import Settings, resolve
 from tillroll.link.courier import Courier
 from tillroll.link.session import Outcome
@@ -131,8 +132,22 @@ def send_now_or_never(arguments: Namespace, data: bytes, title: str, kind: str) 
     return 0
 
 
+def _send_with_lp(arguments: Namespace, data: bytes, title: str, kind: str | None) -> int:
+    name = arguments.queue
+    lp.queue_ppd(name)  # for its errors, which name the queues
+    number = lp.submit(name, data, title, given_options(arguments) | ({"document-format": kind} if kind else {}))
+    text = f"Job {number} was sent to {name}. Tillroll cannot follow it without pycups; `lpstat -o` lists waiting jobs."
+    report(arguments, {"job": number, "state": "sent"}, text)
+    return 0
+
+
 def send_to_queue(arguments: Namespace, data: bytes, title: str, kind: str | None = None) -> int:
-    queue, display = queue_from(arguments), _Display()
+    try:
+        queue, display = queue_from(arguments), _Display()
+    except MissingToolError:
+        if arguments.queue is None:  # it is lpstat that is missing
+            raise
+        return _send_with_lp(arguments, data, title, kind)
     number = queue.submit(data, title, given_options(arguments), kind)
 
     def watch(job: Job) -> None:
