@@ -3,15 +3,10 @@
 import io
 import math
 
-from PIL import Image
-
 from tillroll.api.printer import Printer
 from tillroll.dialects import woosim
 from tillroll.dialects.mobile import PAGE_ROWS
 from tillroll.errors import DocumentError, LinkError, OptionError
-from tillroll.imaging.layout.resample import fit_sheet
-from tillroll.imaging.masks import negative
-from tillroll.imaging.readers import picture
 from tillroll.job.settings import Settings
 from tillroll.models import Model
 from tillroll.scratch import scratch_file
@@ -50,6 +45,12 @@ def download(printer: Printer, kind: int, data: bytes, *, confirm: bool = False)
 
 def logo_pcx(file_data: bytes, settings: Settings) -> bytes:
     """Any image file as the 1-bit PCX that the printer stores, fitted to its head."""
+    from PIL import Image
+
+    from tillroll.imaging.layout.resample import fit_sheet
+    from tillroll.imaging.masks import negative
+    from tillroll.imaging.readers import picture
+
     dots = settings.model.dots
     image = next(picture.frames(io.BytesIO(file_data)))
     if not (image.format == "PCX" and image.mode == "1" and image.width % 8 == 0 and image.width <= dots):

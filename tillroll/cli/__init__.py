@@ -70,8 +70,8 @@ def main(argv: list[str] | None = None) -> int:
     words = (sys.argv[1:] if argv is None else argv) or ["--help"]
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that is not UTF-8
-    arguments = build_parser(words[0]).parse_args(words)
     try:
+        arguments = build_parser(words[0]).parse_args(words)
         status: int | None = arguments.run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
@@ -79,6 +79,14 @@ def main(argv: list[str] | None = None) -> int:
         return 1
     except TillrollError as error:
         print(f"tillroll: {_explained(error)}", file=sys.stderr)
+        return 1
+    except ModuleNotFoundError as error:
+        from tillroll.admin.libraries import PACKAGES, install_command
+
+        if error.name not in PACKAGES:
+            raise
+        advice = f"this Python cannot import {PACKAGES[error.name][1]}; run: {install_command(error.name)}"
+        print(f"tillroll: {advice}", file=sys.stderr)
         return 1
     except OSError as error:
         print(f"tillroll: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}", file=sys.stderr)
