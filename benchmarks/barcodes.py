@@ -98,8 +98,9 @@ def cases(count=200, seed=1):
         yield Case(kind, form, module_mm, text, out.getvalue())
 
 
-def scans(case, document=None):
-    return case.text in scan(printed(MODEL, document or case.document))
+def scans(case, raster=None):
+    # Fit=None keeps our own layout from helping the stock chain's raster.
+    return case.text in scan(printed(MODEL, raster, {"Fit": "None"}) if raster else printed(MODEL, case.document))
 
 
 def main(seed=1):

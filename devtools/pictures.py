@@ -13,22 +13,34 @@ from tillroll.models import find
 from tillroll.text.glyphs import draw_line
 
 MODEL = "woosim-dt380"
-DOCUMENTS = ("browser-a4.pdf", "receipt-long.pdf", "labels-72x40mm.pdf")
-PAPER_ROWS, PITCH = 1260, 660
+# For each row of the picture, how many dots of paper it shows, and its documents.
+ROWS = (
+    (1360, ("browser-a4.pdf", "documents/fluid.pdf", "receipt-long.pdf")),
+    (1840, ("documents/halfsheet.pdf", "labels-72x40mm.pdf")),
+)
+PITCH_DOTS, TITLE_DOTS, MARGIN_DOTS = 660, 100, 20
 
 
-def main():
-    sheet = Image.new("RGB", (PITCH * 2 * len(DOCUMENTS) + 20, PAPER_ROWS + 120), "#ccc")
+def _pair(ppd: Path, document: Path, length_dots: int) -> Image.Image:
+    # Fit=None keeps our own layout from helping the stock chain's raster.
+    before = printed(MODEL, stock_raster(ppd, document), {"Fit": "None", "Trim": "Bottom"})
+    pair = Image.new("RGB", (2 * PITCH_DOTS, TITLE_DOTS + length_dots), "#ccc")
+    for side, (title, paper) in enumerate({"Stock chain": before, "Tillroll": printed(MODEL, document)}.items()):
+        pair.paste("black", (PITCH_DOTS * side, 30), draw_line(f"{title}, {paper.length_dots // 8} mm", 24, 48, True))
+        pair.paste(paper.picture(), (PITCH_DOTS * side, TITLE_DOTS))
+    return pair
+
+
+def main() -> None:
+    width = 2 * PITCH_DOTS * max(len(names) for _, names in ROWS)
+    height = sum(TITLE_DOTS + length_dots for length_dots, _ in ROWS)
+    sheet, top = Image.new("RGB", (width + MARGIN_DOTS, height + MARGIN_DOTS), "#ccc"), 0
     with tempfile.TemporaryDirectory() as folder:
         ppd = stock_ppd(find(MODEL), Path(folder), bits=1)
-        for index, name in enumerate(DOCUMENTS):
-            before = printed(MODEL, stock_raster(ppd, SAMPLES / name), {"Trim": "Bottom"})
-            for side, (title, paper) in enumerate(
-                {"Stock chain": before, "Tillroll": printed(MODEL, SAMPLES / name)}.items()
-            ):
-                x, picture = 20 + PITCH * (2 * index + side), paper.picture()
-                sheet.paste("black", (x, 30), draw_line(f"{title}, {paper.length_dots // 8} mm", 24, 48, True))
-                sheet.paste(picture.crop((0, 0, picture.width, min(PAPER_ROWS, picture.height))), (x, 100))
+        for length_dots, names in ROWS:
+            for index, name in enumerate(names):
+                sheet.paste(_pair(ppd, SAMPLES / name, length_dots), (MARGIN_DOTS + 2 * PITCH_DOTS * index, top))
+            top += TITLE_DOTS + length_dots
     sheet.reduce(2).quantize(16).save(ROOT / "docs/pictures/before-after.png", optimize=True)
 
 
