@@ -35,6 +35,7 @@ def test_what_stands_close_beside_a_code_is_kept(kind, module_dots):
     def ink_dots(*captions):
         page = Image.new("L", (1100, 900), 255)
         page.paste(0, (0, 0), draw_line("W" * 45, 24, 48, False))
+        page.paste(0, (0, 70), draw_line("Total", 24, 48, False))
         page.paste(code, (400, 150))
         for caption in captions:
             page.paste(0, (424 + code.width, 170), draw_line(caption, 24, 48, True).rotate(90, expand=True))
