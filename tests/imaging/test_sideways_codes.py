@@ -3,6 +3,7 @@
 import pytest
 from PIL import Image, ImageOps
 
+from benchmarks.specimens import specimen
 from tests.support import printed, saved, scan
 from tillroll.imaging import symbols
 from tillroll.text.glyphs import draw_line
@@ -44,3 +45,9 @@ def test_what_stands_close_beside_a_code_is_kept(kind, module_dots):
         return ImageOps.invert(paper.image().convert("L")).histogram()[255]
 
     assert ink_dots("WWWWW") > ink_dots() + 150
+
+
+@pytest.mark.parametrize("seed", [59, 146])
+def test_sideways_bars_stay_together_when_columns_close(seed):
+    made = specimen(seed)
+    assert scan(printed("woosim-i450", made.document)) == set(made.codes)

@@ -20,6 +20,7 @@ from tillroll.imaging.sheet import Box, enclose
 
 LEAST_LINES = 2  # of text, without which a page is a picture
 PLAIN_SHARE = 0.5  # of a document that is its background
+GROWTH_SHARE = 0.025  # of a code's length at each end, when it is drawn again on whole dots
 TURN_GAIN = 1.15  # a label that fits neither way turns if it is this much larger for it
 
 
@@ -124,12 +125,25 @@ def _label_scale(view: View, layout: Layout) -> float:
     return min(_fitting(view.extent.width, layout), layout.label_dots / height if too_long and layout.label_dots else 1)
 
 
+def _chequered(grey: Grey, boxes: list[Box]) -> Grey:
+    """Bars on their side would each be taken for a rule, and moved apart. A chequered block moves as one."""
+    grey = grey.copy()
+    for box in boxes:
+        spare = 1 + round(box.height * GROWTH_SHARE)
+        block = grey[max(0, box.top - spare) : box.bottom + spare, box.left : box.right]
+        rows, columns = np.indices(block.shape)
+        block[:] = (rows + columns // 2) % 2 * 255
+    return grey
+
+
 def _measured(view: View, grey: Grey, layout: Layout, *, closes_gaps: bool) -> Parts:
     bands = measure(grey, layout.mm)
     sample = grey[::5, ::5].astype(int)
     is_plain = np.mean((np.abs(sample - np.median(sample)) <= CONTRAST) | (sample >= INK_BELOW)) >= PLAIN_SHARE
     is_document = bool(is_plain) and sum(band.is_text for band in bands) >= LEAST_LINES
     codes = find_codes(view, grey, layout.mm)
+    if sideways := [code.box for code in codes if code.modules.width == 1]:
+        bands = measure(_chequered(grey, sideways), layout.mm)
     return Parts(view.extent.width, bands, codes, not is_document, closes_gaps and is_document)
 
 
