@@ -16,9 +16,11 @@ from devtools.cupsd import ROOT, SYSTEM, Cupsd
 from devtools.printing import convert
 from devtools.stock import stock_ppd
 from tillroll.emulator.device import Device
+from tillroll.imaging.readers.raster import MAGICS
 from tillroll.models import Model
 
 SAMPLES = ROOT / "tests/samples"
+PLAIN_RASTERS, RASTER_HEADER_BYTES, PALE = (b"RaS3", b"3SaR"), 1800, bytes(range(128, 256))
 PATIENCE_SECONDS = 60
 REST_SECONDS = 0.05  # for the scheduler to put the last job away
 
@@ -62,7 +64,7 @@ class Shop:
             connection = self._listener.accept()[0]
             with connection:
                 connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                inked_at = self._print(connection) if queue == "ours" else _first_byte_at(connection)
+                inked_at = self._print(connection) if queue == "ours" else _first_ink_at(connection)
         while self._cups.run("lpstat", "-o"):
             time.sleep(REST_SECONDS)
         return inked_at - began
@@ -84,14 +86,19 @@ class Shop:
         return inked_at
 
 
-def _first_byte_at(connection: socket.socket) -> float:
-    """The stock chain's driver costs nothing, and its first byte counts as ink."""
-    data, came_at = connection.recv(1 << 16), time.perf_counter()
-    if not data:
-        raise RuntimeError("the stock chain sent nothing")
-    while connection.recv(1 << 16):
-        pass
-    return came_at
+def _first_ink_at(connection: socket.socket) -> float:
+    """The stock chain's driver costs nothing: ink is the first dark pixel of its raster, or a raw job's first byte."""
+    received, inked_at = bytearray(), None
+    while data := connection.recv(1 << 16):
+        if inked_at is None:
+            came_at = time.perf_counter()
+            received += data
+            is_raster = received[:4] in PLAIN_RASTERS
+            if received[RASTER_HEADER_BYTES:].translate(None, PALE) if is_raster else received[:4] not in MAGICS:
+                inked_at = came_at
+    if inked_at is None:
+        raise RuntimeError("the stock chain sent no ink, or a raster that is compressed")
+    return inked_at
 
 
 def race(model: Model, rounds: int, cores: int | None = None) -> Iterator[tuple[Job, Timing, Timing]]:
