@@ -27,10 +27,11 @@ def test_a_sideways_code_scans_when_the_page_must_shrink(kind, data, module_dots
     assert scan(printed("woosim-r240", saved(page, "PNG"))) == {data}
 
 
-@pytest.mark.parametrize(("kind", "module_dots"), [("code128", 2), ("qr", 8)])
-def test_what_stands_close_beside_a_code_is_kept(kind, module_dots):
+@pytest.mark.parametrize(("kind", "module_dots", "turn"), [("code128", 2, 90), ("code128", 2, 0), ("qr", 8, 0)])
+def test_what_stands_close_beside_a_code_is_kept(kind, module_dots, turn):
     mask = symbols.modules(kind, b"R0048210")
-    mask = mask if kind == "qr" else mask.crop((0, 0, mask.width, 1)).resize((mask.width, 40)).rotate(90, expand=True)
+    mask = mask if kind == "qr" else mask.crop((0, 0, mask.width, 1)).resize((mask.width, 40 if turn else 90))
+    mask = mask.rotate(turn, expand=True)
     code = ImageOps.invert(symbols.enlarge(mask, module_dots, module_dots).convert("L"))
 
     def ink_dots(*captions):

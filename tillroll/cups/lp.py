@@ -52,7 +52,8 @@ def queue_ppd(name: str) -> QueuePpd:
 
 def submit(name: str, data: bytes, title: str, options: Mapping[str, str]) -> int:
     """Return the job's number."""
-    words = (word for pair in options.items() for word in ("-o", "=".join(pair)))
+    pairs = (name + "=" + re.sub(r"""[\s\\'"{}]""", r"\\\g<0>", value) for name, value in options.items())
+    words = (word for pair in pairs for word in ("-o", pair))
     said = _run("lp", "-d", name, "-t", printable(title), *words, data=data)
     if not (number := re.search(r"-(\d+) \(", said)):
         raise QueueError(f"lp did not name the job: {printable(said)}")

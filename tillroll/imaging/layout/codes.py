@@ -20,6 +20,7 @@ LEAST_BARS = 10
 MOST_CANDIDATES = 12
 FINE_SCALE, FINE_PIXELS = 3, 6_000_000
 MARGIN_MM = 3
+FRINGE_DOTS = 3  # that a code's box may be out by
 SQUARE = ("QRCode", "DataMatrix", "Aztec", "MicroQRCode", "RMQRCode")
 TWO_WIDTHS = ("Code39", "ITF", "Codabar")
 NARROW, WIDE = 2, 5  # their bars, in units
@@ -32,6 +33,7 @@ class Code(NamedTuple):
     unit_dots: float  # a module's narrower side on the page
     least_dots: int  # the smallest that scans from thermal paper
     good_dots: int
+    is_flanked: bool = False  # something other than a rule stands close beside it
 
     def size(self, dots: int, bar_dots: int) -> tuple[int, int]:
         """With modules of `dots`, and bars of that length."""
@@ -75,8 +77,15 @@ def find_codes(view: View, grey: Grey, mm: float) -> list[Code]:
             for code in _copies(np.asarray(image) < 128, result, fine):
                 code = code._replace(box=code.box.moved(candidate.left, candidate.top).cut_to(view.extent))  # noqa: PLW2901
                 if not any(code.box.meets(other.box) for other in codes) and _scans_alike(code, result):
-                    codes.append(code)
+                    codes.append(code._replace(is_flanked=_is_flanked(code.box, grey)))
     return codes
+
+
+def _is_flanked(box: Box, grey: Grey) -> bool:
+    rows, reach = grey[box.top + FRINGE_DOTS : box.bottom - FRINGE_DOTS] < 128, box.height // 2 + 2 * FRINGE_DOTS
+    left, right = max(0, box.left - FRINGE_DOTS), box.right + FRINGE_DOTS
+    beside = np.hstack((rows[:, max(0, left - reach) : left], rows[:, right : right + reach]))
+    return bool((beside.any(0) & ~beside.all(0)).any())
 
 
 def _scans_alike(code: Code, result: Reading) -> bool:

@@ -65,6 +65,8 @@ class Plan(NamedTuple):
 
 
 def _stands_alone(code: "Code", bands: Sequence[Band]) -> bool:
+    if code.is_flanked:
+        return False
     cells = (cell for band in bands if band.top < code.box.bottom and band.bottom > code.box.top for cell in band.cells)
     margin = code.box.height // 2 + ALIGNED_DOTS
     # A lone code's rows are left out, with all that is in them. Only the caption of upright bars may stick out.
