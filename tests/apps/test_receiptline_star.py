@@ -10,6 +10,8 @@ from tests.apps.writers import receiptline
 from tests.emulator.sheets import enlarged, inverse, letters, speckles
 from tillroll.imaging import symbols
 
+pytestmark = pytest.mark.apps
+
 PRNT, GRAPHIC = ("starsbcs", "star-mc-print3"), ("stargraphic", "star-tsp100")
 
 

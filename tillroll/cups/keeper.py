@@ -14,6 +14,7 @@ from multiprocessing.connection import Connection, Pipe
 
 from tillroll.cups.journal import Journal
 from tillroll.cups.owner import NOBODY, Folder, become, open_folder
+from tillroll.emulator.device import Behaviour, Device
 from tillroll.emulator.folder import png_of, store
 from tillroll.emulator.paper import Paper
 from tillroll.emulator.virtual import VirtualTransport
@@ -94,6 +95,9 @@ class Keeper:
 def confine(path: str, settings: Settings, journal: Journal, done: Progress) -> tuple[Keeper, Callable[[], Transport]]:
     """What to use from now on as the journal, and to open the link. After a LinkError, nothing has changed."""
     folder = open_folder(path)
+    # These load the model's modules, which in a checkout the next user may be unable to read.
+    settings.model.driver.asking()
+    Device(settings.model, Behaviour(strict=False))
     keeper = Keeper(journal, folder, done)
     if folder.uid == 0:
         os.close(folder.fd)
