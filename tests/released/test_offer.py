@@ -16,8 +16,8 @@ from tillroll.cups.ppd import ppd_text
 from tillroll.job.settings import check_names, resolve
 from tillroll.models import find
 
-OFFER = json.loads((Path(__file__).parent / "b071214/offer.json").read_text())
-# The release read these in code and kept no table of them.
+RELEASES = {path.parent.name: json.loads(path.read_text()) for path in Path(__file__).parent.glob("*/offer.json")}
+# The releases read these in code and kept no table of them.
 STANDARD_VALUES = {
     "PageSize": "80x200mm Custom.3x4in Custom.200x300 w288h432 na_index-4x6_4x6in",
     "media": "Custom.8x15cm 80x100mm,Fixed Continuous",
@@ -49,6 +49,7 @@ URI_VALUES = {
     "model": "escpos-80",
     "status": "required",
     "buffer": "4096",
+    "speed": "50",
 }
 BARCODES = {
     **dict.fromkeys(("code128", "code39", "code93", "itf", "datamatrix", "pdf417", "aztec"), "123456"),
@@ -60,8 +61,18 @@ BARCODES = {
 }
 
 
-def choices(section, model):
-    for menu, models in OFFER[section].items():
+def for_each(argument, section, part=None):
+    """Runs a test on each key of a section, in each release's record."""
+    cases = [
+        pytest.param(record, key, id=f"{release}-{key}")
+        for release, record in sorted(RELEASES.items())
+        for key in (record[section][part] if part else record[section])
+    ]
+    return pytest.mark.parametrize(("released", argument), cases)
+
+
+def choices(released, section, model):
+    for menu, models in released[section].items():
         if models == "*" or model in models.split():
             name, _, keywords = menu.partition("=")
             yield from ((name, keyword) for keyword in keywords.split())
@@ -73,42 +84,42 @@ def accept(model, name, value):
     return resolve(find(model), {name: value})
 
 
-@pytest.mark.parametrize("model", OFFER["models"])
-def test_a_model_answers_to_its_names(model):
-    for text in (model, *OFFER["models"][model]):
+@for_each("model", "models")
+def test_a_model_answers_to_its_names(released, model):
+    for text in (model, *released["models"][model]):
         assert {find(spelling).name for spelling in (text, text.lower(), text.upper())} == {model}, text
 
 
-@pytest.mark.parametrize("model", OFFER["models"])
-def test_a_models_ppd_keeps_its_options_and_sizes(model):
+@for_each("model", "models")
+def test_a_models_ppd_keeps_its_options_and_sizes(released, model):
     now = {(name, keyword) for name, keywords in menus(ppd_text(find(model))).items() for keyword in keywords}
-    assert set(choices("menus", model)) - now == set()
+    assert set(choices(released, "menus", model)) - now == set()
 
 
-@pytest.mark.parametrize("model", OFFER["models"])
-def test_a_model_takes_its_options_and_sizes(model):
-    sizes = [pair for pair in choices("menus", model) if pair[0] == "PageSize"]
-    ends = [(name, end) for name, both in OFFER["numbers"].items() for end in both]
-    for name, value in (*choices("options", model), *sizes, *ends):
+@for_each("model", "models")
+def test_a_model_takes_its_options_and_sizes(released, model):
+    sizes = [pair for pair in choices(released, "menus", model) if pair[0] == "PageSize"]
+    ends = [(name, end) for name, both in released["numbers"].items() for end in both]
+    for name, value in (*choices(released, "options", model), *sizes, *ends):
         accept(model, name, value)
 
 
-@pytest.mark.parametrize("name", OFFER["numbers"])
-def test_an_option_takes_every_number(name):
-    least, most = OFFER["numbers"][name]
+@for_each("name", "numbers")
+def test_an_option_takes_every_number(released, name):
+    least, most = released["numbers"][name]
     for number in range(least, most + 1):
         assert accept("escpos-80", name, number).chosen[name] == str(number)
 
 
-@pytest.mark.parametrize("name", OFFER["standard"]["names"])
-def test_a_standard_option_takes_its_values(name):
-    for value in STANDARD_VALUES[name].split() + OFFER["standard"]["sizes"] * (name == "PageSize"):
+@for_each("name", "standard", "names")
+def test_a_standard_option_takes_its_values(released, name):
+    for value in STANDARD_VALUES[name].split() + released["standard"]["sizes"] * (name == "PageSize"):
         accept("escpos-80", name, value)
 
 
-@pytest.mark.parametrize("command", OFFER["commands"])
-def test_a_command_takes_its_flags(command):
-    for line in OFFER["commands"][command]:
+@for_each("command", "commands")
+def test_a_command_takes_its_flags(released, command):
+    for line in released["commands"][command]:
         assert callable(build_parser(command).parse_args([command, *line.split()]).run)
 
 
@@ -118,9 +129,9 @@ def test_the_program_takes_its_own_flags(flag):
         build_parser().parse_args([flag])
 
 
-@pytest.mark.parametrize("example", OFFER["uris"])
-def test_a_uri_takes_its_parameters(example):
-    given = {name: URI_VALUES[name] for name in OFFER["uris"][example]}
+@for_each("example", "uris")
+def test_a_uri_takes_its_parameters(released, example):
+    given = {name: URI_VALUES[name] for name in released["uris"][example]}
     query = "&".join(f"{name}={value}" for name, value in given.items())
     assert given.items() <= Printer(f"{example.partition('?')[0]}?{query}").uri.parameters.items()
     assert str(Printer(example, "escpos-80").uri) == example
@@ -137,19 +148,19 @@ def old_calls(old):
     yield [], {each.name: each.name for each in named if each.default is each.empty}
 
 
-@pytest.mark.parametrize("path", OFFER["python"])
-def test_a_python_name_is_there_and_old_calls_bind(path):
+@for_each("path", "python")
+def test_a_python_name_is_there_and_old_calls_bind(released, path):
     owner, _, name = path.rpartition(".")
-    owner, old = pkgutil.resolve_name(owner), OFFER["python"][path]
+    owner, old = pkgutil.resolve_name(owner), released["python"][path]
     assert hasattr(owner, name) or (inspect.isclass(owner) and name in members(owner))
     for by_position, by_name in old_calls(old) if old else ():
         bound = signature(getattr(owner, name)).bind(*by_position, **by_name).arguments
         assert all(value == key for key, value in bound.items() if isinstance(value, str)), "the order has changed"
 
 
-@pytest.mark.parametrize("name", OFFER["errors"])
-def test_an_error_is_caught_as_before(name):
-    for base in OFFER["errors"][name].split():
+@for_each("name", "errors")
+def test_an_error_is_caught_as_before(released, name):
+    for base in released["errors"][name].split():
         assert issubclass(getattr(errors, name), getattr(errors, base, None) or getattr(builtins, base))
 
 

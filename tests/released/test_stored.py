@@ -27,9 +27,12 @@ from tillroll.emulator.server import PtyServer, TcpServer
 from tillroll.job.settings import resolve
 from tillroll.models import find
 
-RELEASE = Path(__file__).parent / "b071214"
-JOURNALS = json.loads((RELEASE / "offer.json").read_text())["journals"]
-DOTS_PER_MM = 8  # on every head of the release
+FIRST, SECOND = (Path(__file__).parent / name for name in ("b071214", "5c80427"))
+JOURNALS = [
+    pytest.param(path.parent, options, journal, id=f"{path.parent.name}-{options}")
+    for path in sorted(Path(__file__).parent.glob("*/offer.json"))
+    for options, journal in json.loads(path.read_text())["journals"].items()
+]
 QUEUES = (
     "escpos-80",
     "star-sm-t3xx",
@@ -44,21 +47,26 @@ QUEUES = (
     "weihuang-wh24 Graphics=Column",
     "woosim-dt380 Graphics=PageMode Firmware=RX CutType=Full",
 )
-CUTTERS = ("escpos-80", "woosim-dt380")
+STORED = [
+    *((FIRST, setup) for setup in QUEUES),
+    *((SECOND, path.stem) for path in sorted(SECOND.glob("*.ppd"))),
+    (SECOND, "escpos-80 HeadWidth=384 Graphics=Column"),
+]
+CUTTERS = ("epson-tm-t88v", "escpos-80", "woosim-dt380")
 
 
 @pytest.fixture
 def old_queue(queue, cups):
     """A queue with the release's PPD and changed defaults, and a printer that is as those defaults say."""
 
-    def add(model, *defaults, server=TcpServer, query=""):
+    def add(model, *defaults, server=TcpServer, query="", release=FIRST):
         device = Device(resolve(find(model), dict(default.split("=") for default in defaults)).model)
         till = queue(model, server=lambda usual: server(device), query=query)
-        cups.run("lpadmin", "-p", till.name, "-P", RELEASE / f"{model}.ppd")
+        cups.run("lpadmin", "-p", till.name, "-P", release / f"{model}.ppd")
         for default in defaults:
             cups.run("lpadmin", "-p", till.name, "-o", default)
         installed = set((cups.root / f"etc/ppd/{till.name}.ppd").read_text().splitlines())
-        changed = installed - set((RELEASE / f"{model}.ppd").read_text().splitlines())
+        changed = installed - set((release / f"{model}.ppd").read_text().splitlines())
         assert changed == {"*Default" + default.replace("=", ": ") for default in defaults}
         return till
 
@@ -69,11 +77,12 @@ def assert_cut_below_the_ink(paper, model):
     assert [cut.row >= ink_box(paper)[3] for cut in paper.cuts] == [True] * (model in CUTTERS)
 
 
-@pytest.mark.parametrize("setup", QUEUES)
-def test_a_stored_ppd_prints(old_queue, tmp_path, setup):
+@pytest.mark.parametrize(("release", "setup"), STORED, ids=lambda value: getattr(value, "name", value))
+def test_a_stored_ppd_prints(old_queue, tmp_path, release, setup):
     model, *defaults = setup.split()
-    till = old_queue(model, *defaults)
-    head_mm = till.device.model.dots // DOTS_PER_MM
+    till = old_queue(model, *defaults, release=release)
+    dots_per_mm = 180 / 25.4 if model == "epson-tm-t88v" else 8
+    head_mm = int(till.device.model.dots / dots_per_mm)
 
     paper = till.print(SAMPLES / f"browser-{58 if head_mm < 72 else 80}mm.pdf")
     assert scan(paper) == RECEIPT_CODES
@@ -85,8 +94,8 @@ def test_a_stored_ppd_prints(old_queue, tmp_path, setup):
     (tmp_path / "bars.pdf").write_bytes(bars)
     paper = till.print(tmp_path / "bars.pdf")
     rows = [row - ink_box(paper)[1] for run in ink_runs(paper) for row in run]
-    assert rows == pytest.approx([mm * DOTS_PER_MM for mm in (0, 5, 25, 30)], abs=1)
-    assert ink(paper).width == pytest.approx(width_mm * DOTS_PER_MM, abs=1)
+    assert rows == pytest.approx([mm * dots_per_mm for mm in (0, 5, 25, 30)], abs=1)
+    assert ink(paper).width == pytest.approx(width_mm * dots_per_mm, abs=1)
     assert dots(paper) == ink(paper).width * (rows[1] + rows[3] - rows[2])
     assert_cut_below_the_ink(paper, model)
 
@@ -123,10 +132,9 @@ def test_a_stored_virtual_queue_prints(old_queue, cups, tmp_path):
     assert scan(Saved()) == RECEIPT_CODES
 
 
-@pytest.mark.parametrize("options", JOURNALS)
-def test_a_job_held_before_an_upgrade_repeats_nothing(tmp_path, options):
+@pytest.mark.parametrize(("release", "options", "journal"), JOURNALS)
+def test_a_job_held_before_an_upgrade_repeats_nothing(tmp_path, release, options, journal):
     """The journal says that the first page and the drawer's pulse are done."""
-    journal = JOURNALS[options]
     model, path = journal["model"], tmp_path / journal["file"]
     path.write_text(journal["text"])
     stream = stream_of_pages(
@@ -139,7 +147,7 @@ def test_a_job_held_before_an_upgrade_repeats_nothing(tmp_path, options):
             tmp_path,
             stream,
             options=f"{options} Drawer=Before job-uuid={journal['uuid']}",
-            PPD=str(RELEASE / f"{model}.ppd"),
+            PPD=str(release / f"{model}.ppd"),
             DEVICE_URI=server.uri,
             CUPS_CACHEDIR=str(tmp_path),
             FINAL_CONTENT_TYPE="application/vnd.tillroll",
