@@ -31,12 +31,3 @@ class _Catalogue(Mapping[str, Model]):
 
 
 MODELS: Mapping[str, Model] = _Catalogue()
-
-
-def find(name: str) -> Model:
-    """The model with this name, or with this label on the device, however it is spelt."""
-    if name in MODELS:
-        return MODELS[name]
-    from tillroll.models.names import search
-
-    return search(name)

@@ -31,16 +31,16 @@ STAR_FAMILY = r"sm[lst]|mcp|tsp1\d\d(iv)?"
 AT_180_DPI = r"t88|t70|t90|srp350"
 NARROW = r"58|p20|p60|m10(?!\d)|sppr2"
 # How alike a name must be to be suggested: within its maker's models, and where nothing tells the maker.
-CLOSE_TO_KIN, CLOSE_TO_ANY = 0.5, 0.8
+LIKENESS_WITHIN_MAKER, LIKENESS_ACROSS_MAKERS = 0.5, 0.8
 
 
-def _squeezed(name: str) -> str:
+def _normalised(name: str) -> str:
     return "".join(filter(str.isalnum, name.lower()))
 
 
 def _key(name: str) -> str:
     """A name without its case, punctuation, maker or family."""
-    key = _squeezed(name)
+    key = _normalised(name)
     for prefix in ("woosim", "star", "micronics", "wsp", "porti", "generic", "seiko"):
         key = key.removeprefix(prefix)
     return key
@@ -59,16 +59,16 @@ def _known() -> dict[str, Model]:
 
 
 def maker_of(name: str) -> str | None:
-    squeezed = _squeezed(name)
-    return next((maker for maker, start in (OWN_LANGUAGE | SPEAK_ESCPOS).items() if re.match(start, squeezed)), None)
+    normalised = _normalised(name)
+    return next((maker for maker, start in (OWN_LANGUAGE | SPEAK_ESCPOS).items() if re.match(start, normalised)), None)
 
 
 def generic_for(name: str) -> Model:
     """The generic model that an ESC/POS printer of this name most likely needs."""
-    squeezed = _squeezed(name)
-    if re.search(AT_180_DPI, squeezed):
+    normalised = _normalised(name)
+    if re.search(AT_180_DPI, normalised):
         return MODELS["escpos-80-180dpi"]
-    return MODELS["escpos-58" if re.search(NARROW, squeezed) else "escpos-80"]
+    return MODELS["escpos-58" if re.search(NARROW, normalised) else "escpos-80"]
 
 
 def lookup(name: str) -> Model | None:
@@ -92,17 +92,16 @@ def search(name: str) -> Model:
 def _advice(name: str) -> str:
     """It never names a model of another maker, whose language would print as garbage."""
     maker = maker_of(name)
-    kin = {key: model for key, model in _known().items() if maker in (None, model.maker)}
+    candidates = {key: model for key, model in _known().items() if maker in (None, model.maker)}
     if maker in SPEAK_ESCPOS:  # a head of another width would lose a column
         head = generic_for(name)
-        kin = {key: model for key, model in kin.items() if (model.dots, model.dpi) == (head.dots, head.dpi)}
-    if family := re.search(STAR_FAMILY, _squeezed(name)) if maker == "Star" else None:  # they differ in language
-        kin = {key: model for key, model in kin.items() if key.startswith(family[0])}
-    if re.search(NOT_OURS, _squeezed(name)):
-        kin = {}
-    matches = [
-        kin[key] for key in difflib.get_close_matches(_key(name), kin, 6, CLOSE_TO_KIN if maker else CLOSE_TO_ANY)
-    ]
+        candidates = {key: each for key, each in candidates.items() if (each.dots, each.dpi) == (head.dots, head.dpi)}
+    if family := re.search(STAR_FAMILY, _normalised(name)) if maker == "Star" else None:  # they differ in language
+        candidates = {key: model for key, model in candidates.items() if key.startswith(family[0])}
+    if re.search(NOT_OURS, _normalised(name)):
+        candidates = {}
+    likeness = LIKENESS_WITHIN_MAKER if maker else LIKENESS_ACROSS_MAKERS
+    matches = [candidates[key] for key in difflib.get_close_matches(_key(name), candidates, 6, likeness)]
     close = list(dict.fromkeys(model.name for model in matches if model.dialect == matches[0].dialect))[:3]
     question = f"did you mean {' or '.join(close)}? " if close else ""
     if maker in SPEAK_ESCPOS:
