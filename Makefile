@@ -46,7 +46,7 @@ bench: .venv/ready .venv/escpos/ready
 	@devtools/install.sh demo test
 	$(BIN)/python -m benchmarks.bench
 
-# Rewrites the PPDs and the parts of the docs that come from the code.
+# Rewrites the PPDs, and the parts of the docs, the udev rules and the metainfo that come from the code.
 generated:
 	$(PYTHON) -m devtools.generate
 

@@ -12,16 +12,18 @@
   <!-- AppStream demands a homepage. The project has none, so this is a reserved domain. -->
   <url type="homepage">https://example.org/tillroll</url>
   <provides>
-    <modalias>usb:v2A92p*</modalias>
-    <modalias>usb:v0519p0003d*</modalias>
-    <modalias>usb:v0519p0017d*</modalias>
-    <modalias>usb:v0519p0043d*</modalias>
-    <modalias>usb:v0519p0047d*</modalias>
-    <modalias>usb:v0519p0049d*</modalias>
+    <!-- generated: modaliases -->
     <modalias>usb:v04B8p0202d*</modalias>
     <modalias>usb:v04B8p0E03d*</modalias>
     <modalias>usb:v04B8p0E15d*</modalias>
     <modalias>usb:v04B8p0E28d*</modalias>
     <modalias>usb:v04B8p0E2Ad*</modalias>
+    <modalias>usb:v0519p0003d*</modalias>
+    <modalias>usb:v0519p0017d*</modalias>
+    <modalias>usb:v0519p0043d*</modalias>
+    <modalias>usb:v0519p0047d*</modalias>
+    <modalias>usb:v0519p0049d*</modalias>
+    <modalias>usb:v2A92p*</modalias>
+    <!-- end -->
   </provides>
 </component>

@@ -2,6 +2,7 @@
 
 import re
 from functools import partial
+from itertools import groupby
 
 from devtools.cupsd import ROOT
 from tillroll import dialects
@@ -10,10 +11,13 @@ from tillroll.dialects.fields import Byte, describe
 from tillroll.job.options import INSTALLABLE, PER_JOB
 from tillroll.link.states import TRANSITIONS
 from tillroll.models import MODELS, Model, find
+from tillroll.models.recognition import USB_MIXED_VENDORS, usb_makers
 from tillroll.models.record import COMMUNITY, DOCUMENTED, INFERRED, VENDOR
 
 SAMPLE_MODELS = ("woosim-dt380", "star-sm-t3xx", "wizarpos-58", "weihuang-wh24", "escpos-80", "epson-tm-t88v")
-SECTION = re.compile(r"(<!-- generated: ([\w -]+) -->\n).*?(<!-- end -->)", re.DOTALL)
+# A section lies between two comments, which are XML's or begin with "#".
+SECTION = re.compile(r"((?:<!--|#) generated: (\w[\w -]*\w)(?: -->)?\n).*?^( *<!-- end -->|# end$)", re.DOTALL | re.M)
+WITH_SECTIONS = ("docs/*.md", "backend/*.rules", "debian/*.metainfo.xml")
 EVIDENCE_MARKS = {DOCUMENTED: "", VENDOR: " (v)", COMMUNITY: " (c)", INFERRED: " (i)"}  # the surest first
 PRINTING_FACTS = ("dialect", "dots", "graphics")  # a page is spoilt if one of these is wrong
 FEATURES = {"cutter": "Cutter", "drawer": "Drawer", "mark": "Mark sensor", "status": "Status"}
@@ -91,7 +95,28 @@ def states_table() -> str:
     return str(table(["State", "What happens", "Where it leads"], rows))
 
 
+def udev_matches() -> str:
+    """A rule for each vendor, under its maker's name."""
+    makers, lines = usb_makers(), []
+    for vendor, group in groupby(sorted(makers), key=lambda address: address[:4]):
+        addresses = list(group)
+        products = "|".join(address[5:] for address in addresses)
+        product_match = "" if vendor in addresses else f'ATTRS{{idProduct}}=="{products}", '
+        lines.append(f"# {', '.join(sorted({makers[address] for address in addresses}))}\n")
+        lines.append(f'SUBSYSTEMS=="usb", ATTRS{{idVendor}}=="{vendor}", {product_match}GOTO="tillroll_printer"\n')
+    return "".join(lines)
+
+
+def modaliases() -> str:
+    addresses = (address.upper().partition(":") for address in sorted(usb_makers().keys() - USB_MIXED_VENDORS.keys()))
+    return "".join(
+        f"    <modalias>usb:v{vendor}p{product and product + 'd'}*</modalias>\n" for vendor, _, product in addresses
+    )
+
+
 SECTIONS = {
+    "udev matches": udev_matches,
+    "modaliases": modaliases,
     "states": states_table,
     **{name: partial(commands_table, name) for name in dialects.NAMES},
     "models": models_by_maker,
@@ -103,7 +128,7 @@ SECTIONS = {
 def generated():
     """Each file's path, and what it should hold."""
     files = {ROOT / f"ppd/{name}.ppd": ppd_text(find(name)) for name in SAMPLE_MODELS}
-    for path in (ROOT / "docs").glob("*.md"):
+    for path in (path for pattern in WITH_SECTIONS for path in ROOT.glob(pattern)):
         files[path] = SECTION.sub(lambda match: match[1] + SECTIONS[match[2]]() + match[3], path.read_text())
     return files
 

@@ -33,14 +33,14 @@ class Model(NamedTuple):
     maker: str = "Generic"
     dpi: int = 203
     table: str = "DIALECT"  # which of its dialect's tables of commands
-    traits: frozenset[str] = frozenset()  # in which it differs from its kin; its dialect names them
+    traits: frozenset[str] = frozenset()  # in which it differs from related models; its dialect names them
     code_pages: Mapping[int, str] = {}  # by number, where the makers who share a dialect differ
     blade_mm: float = 12  # from the head; a common figure, where the maker gives none
     speed_mm_s: int = 30  # a cautious figure, for when the printer does not say how far it is
     buzzer: str = "None"  # one of its driver's `buzzers`
     drawer_sensor: str = "Low"  # the level of the drawer's switch while it is open
     ieee_id: str = ""  # its real IEEE 1284 ID, where that is known
-    usb_ids: tuple[str, ...] = ()  # that no other model uses
+    usb_ids: tuple[str, ...] = ()  # as "vendor:product", that no other model uses; shared ones are in recognition.py
     aliases: tuple[str, ...] = ()
     other_paper_mm: tuple[int, ...] = ()  # narrower rolls that its PPD offers too
     codes: str = "Auto"  # who draws barcodes, as the option Codes says
