@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from devtools.printing import convert, printed
-from tillroll.dialects.bands import Band, Shape, plan
+from tillroll.dialects.bands import Band, plan
 from tillroll.dialects.runlength import compress
 from tillroll.models import find
 
@@ -53,8 +53,9 @@ def _fewest_bytes(data: bytes, longest: int) -> int:
 
 def token_bytes(name: str, document: bytes, longest: int = 62) -> tuple[int, int]:
     """Our tokens for a page's bands, and the fewest that any encoder could use for them."""
-    dots, stride = printed(name, document, {"Fit": "Shrink", "Feed": 0}).rows(), find(name).dots // 8
+    model = find(name)
+    dots, stride = printed(name, document, {"Fit": "Shrink", "Feed": 0}).rows(), model.dots // 8
     rows = (dots[start : start + stride] for start in range(0, len(dots), stride))
-    pieces = plan((row if any(row) else 1 for row in rows), Shape(overhead_bytes=9, min_gap_rows=5, compressed=True))
+    pieces = plan((row if any(row) else 1 for row in rows), model.graphics_modes["Compressed"].shape(model.head))
     bands = [piece.data for piece in pieces if isinstance(piece, Band)]
     return sum(len(compress(band, longest)) for band in bands), sum(_fewest_bytes(band, longest) for band in bands)
