@@ -17,6 +17,7 @@ NATIONAL = (
 class Common(Engine):
     CELLS: tuple[tuple[int, int], ...] = ((12, 24), (9, 17))
     SPACING_DOTS = 30
+    mark_offset_dots = 0  # how far past the black mark the paper stops; ESC @ keeps it
 
     def initialize(self) -> None:
         super().initialize()
@@ -133,6 +134,13 @@ class Common(Engine):
 
     def barcode_width(self, dots: int) -> None:
         self.bar_style.narrow, self.bar_style.wide = dots, round(dots * 2.7)
+
+    def feed_to_mark(self) -> None:
+        if not self.model.mark:
+            self.remark(f"{self.model.name} has no mark sensor")
+            return
+        self.advance(0)
+        self.paper.feed_to_mark(self.mark_offset_dots)
 
     def cut(self, partial: int) -> None:
         if not self.model.cutter:

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from tillroll.dialects.effects import CUT
 from tillroll.dialects.parser import Item
 from tillroll.emulator.behaviour import Behaviour
-from tillroll.emulator.intake import Intake
+from tillroll.emulator.buffered_parser import BufferedParser
 from tillroll.emulator.mobile import Mobile
 from tillroll.emulator.motor import Motor
 from tillroll.emulator.paper import Paper
@@ -58,7 +58,7 @@ class Device:
 
     def _forget(self) -> None:
         self._motor.abandon()
-        self._parser = Intake(self.engine.language, self.behaviour)
+        self._parser = BufferedParser(self.engine.language, self.behaviour)
         self._queue: deque[Item] = deque()
         self._queued_bytes = 0
         self._tail = b""

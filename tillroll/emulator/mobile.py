@@ -5,16 +5,15 @@ from collections.abc import Mapping
 from PIL import Image, ImageDraw
 
 from tillroll.dialects.barcodes import DATAMATRIX_SIZES, SYMBOLS, check_symbol, symbology
-from tillroll.emulator.common import Common
 from tillroll.emulator.engine import unpack
-from tillroll.emulator.pagemode import PageBuffer
+from tillroll.emulator.pagemode import PageMode
 from tillroll.errors import CommandError, StreamError
 from tillroll.imaging import symbols
 
 WITHOUT_SET_C = "--barcode=60"  # zint's Code 128 that never packs digits
 
 
-class Mobile(Common):
+class Mobile(PageMode):
     CELLS = ((12, 24), (9, 24), (8, 16))
     REALTIME_REQUEST = rb"\x10\x04(\x04)"
     card_mode = ""  # the letter of the ESC M that waits for a swipe
@@ -22,25 +21,14 @@ class Mobile(Common):
 
     def initialize(self) -> None:
         super().initialize()
-        self.in_page_mode = False
         self.y = 0
         self.symbol_kind = 0
-        self._page: PageBuffer | None = None
-        self._other_mode_spacing = (self.spacing, 0)
+        self._other_mode_character_spacing = 0
 
     def finish(self, offset: int) -> None:
         super().finish(offset)
         if self.in_page_mode:
             raise StreamError(offset, "the stream ends in page mode")
-
-    @property
-    def page(self) -> PageBuffer:
-        self._page = self._page or PageBuffer(self.model.dots)
-        return self._page
-
-    @property
-    def room_dots(self) -> int:
-        return self.page.size[0] if self.in_page_mode else super().room_dots
 
     def place(self, mask: Image.Image, text: str = "") -> None:
         if self.in_page_mode:
@@ -78,49 +66,17 @@ class Mobile(Common):
         if not self.in_page_mode:
             raise CommandError("it works only in page mode")
 
-    def _switch_mode(self) -> None:
-        self.in_page_mode = not self.in_page_mode
+    def go_to_origin(self) -> None:
         self.x = self.y = 0
-        (self.spacing, self.style.spacing), self._other_mode_spacing = (
-            self._other_mode_spacing,
-            (self.spacing, self.style.spacing),
-        )
+
+    def switch_mode(self) -> None:
+        super().switch_mode()
+        self.style.spacing, self._other_mode_character_spacing = self._other_mode_character_spacing, self.style.spacing
 
     def page_mode(self) -> None:
         if not self.in_page_mode:
             self.advance(0)
-            self._switch_mode()
-
-    def standard_mode(self) -> None:
-        if self.in_page_mode:
-            direction, self._page = self.page.direction, None
-            if direction:
-                self.page.direction = direction
-            self._switch_mode()
-
-    def print_page(self) -> None:
-        if self.in_page_mode:
-            page = self.page.page()
-            self.paper.stamp(page)
-            self.paper.feed(page.height)
-
-    def print_and_leave_page(self) -> None:
-        self.print_page()
-        self.standard_mode()
-
-    def clear_page(self) -> None:
-        if self.in_page_mode:
-            self.page.clear()
-
-    def page_area(self, x: int, y: int, width: int, height: int) -> None:
-        self.page.set_area(x, y, width, height)
-        if self.in_page_mode:
-            self.x = self.y = 0
-
-    def page_direction(self, direction: int) -> None:
-        self.page.direction = direction % 48
-        if self.in_page_mode:
-            self.x = self.y = 0
+            self.switch_mode()
 
     def page_position(self, x: int, y: int) -> None:
         self.vertical_position(y)

@@ -1,8 +1,9 @@
-"""The page buffer of Woosim and Star printers."""
+"""Page mode, as far as the Woosim, Star SM and Epson manuals agree on it."""
 
 from PIL import Image
 
 from tillroll.dialects.mobile import PAGE_ROWS
+from tillroll.emulator.common import Common
 from tillroll.errors import CommandError
 
 
@@ -46,3 +47,71 @@ class PageBuffer:
 
     def page(self) -> Image.Image:
         return self.canvas.crop((0, 0, self.canvas.width, max(self.area[3], self._inked_areas_to)))
+
+
+class PageMode(Common):
+    """Leaving, printing and clearing a page. The manuals differ on entering one, and on where things land in it."""
+
+    def initialize(self) -> None:
+        super().initialize()
+        self.in_page_mode = False
+        self._page: PageBuffer | None = None
+        self._other_mode_spacing = self.spacing
+
+    def new_page(self) -> PageBuffer:
+        return PageBuffer(self.model.dots)
+
+    def go_to_origin(self) -> None:
+        """Put the print position at the start of the area."""
+        raise NotImplementedError
+
+    @property
+    def page(self) -> PageBuffer:
+        if self._page is None:
+            self._page = self.new_page()
+        return self._page
+
+    @property
+    def room_dots(self) -> int:
+        return self.page.size[0] if self.in_page_mode else super().room_dots
+
+    @property
+    def is_sideways(self) -> bool:
+        return self.in_page_mode and self.page.direction % 2 == 1
+
+    def switch_mode(self) -> None:
+        """Each mode keeps its own line spacing."""
+        self.in_page_mode = not self.in_page_mode
+        self.go_to_origin()
+        self.spacing, self._other_mode_spacing = self._other_mode_spacing, self.spacing
+
+    def standard_mode(self) -> None:
+        if self.in_page_mode:
+            direction, self._page = self.page.direction, None
+            if direction:
+                self.page.direction = direction
+            self.switch_mode()
+
+    def print_page(self) -> None:
+        if self.in_page_mode:
+            page = self.page.page()
+            self.paper.stamp(page)
+            self.paper.feed(page.height)
+
+    def print_and_leave_page(self) -> None:
+        self.print_page()
+        self.standard_mode()
+
+    def clear_page(self) -> None:
+        if self.in_page_mode:
+            self.page.clear()
+
+    def page_area(self, x: int, y: int, width: int, height: int) -> None:
+        self.page.set_area(x, y, width, height)
+        if self.in_page_mode:
+            self.go_to_origin()
+
+    def page_direction(self, direction: int) -> None:
+        self.page.direction = direction % 48
+        if self.in_page_mode:
+            self.go_to_origin()

@@ -17,7 +17,6 @@ class StarGraphic(StarStatus):
 
     def reset_raster(self) -> None:
         self._job_ending = self._page_ending = 0
-        self.speed_level = 0
 
     def enter_raster(self) -> None:
         self._in_raster = True
@@ -42,7 +41,7 @@ class StarGraphic(StarStatus):
             self.remark("pages of a fixed length are not drawn")
 
     def speed(self, slower: int) -> None:
-        self.speed_level = slower
+        """Changes nothing that the emulator draws."""
 
     def row_image(self, data: bytes) -> None:
         self._need_raster()

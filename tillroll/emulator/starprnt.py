@@ -55,13 +55,6 @@ class StarPrnt(StarStatus, Common):
     def carriage_return(self) -> None:
         """Ignored, as from the factory."""
 
-    def feed_to_mark(self) -> None:
-        if not self.model.mark:
-            self.remark(f"{self.model.name} has no mark sensor")
-            return
-        self.advance(0)
-        self.paper.feed_to_mark(0)
-
     def cut(self, partial: int) -> None:
         self.advance(self.paper.blade_dots if partial & 2 else 0)
         # A printer with no cutter only feeds to its tear bar.

@@ -43,7 +43,6 @@ class Woosim(Mobile):
     def __init__(self, model: Model, paper: Paper) -> None:
         super().__init__(model, paper)
         self.battery_code = 0xB
-        self.mark_offset_dots = 0
         self.logos: list[Image.Image] = []
         self.flash_writes = 0
         # The manual leaves both modules' protocols to their makers, so a test supplies its own.
@@ -75,7 +74,7 @@ class Woosim(Mobile):
         return super().execute(item)
 
     def _in_dots(self, item: Item) -> tuple[int, ...]:
-        turned = self.in_page_mode and self.page.direction % 2 and item.name != "page_area"
+        turned = self.is_sideways and item.name != "page_area"
         per_inch = self._units_per_inch[:: -1 if turned else 1]
         lengths = zip(item.values, AXES[item.name], strict=True)
         return tuple(int(units * self.model.dpi / per_inch[axis]) for units, axis in lengths)
@@ -107,10 +106,9 @@ class Woosim(Mobile):
         self.mark_offset_dots = dots
 
     def feed_to_mark(self) -> None:
-        if not self.model.mark:
+        if not self.model.mark:  # an error even in someone else's stream
             raise CommandError(f"{self.model.name} has no mark sensor")
-        self.advance(0)
-        self.paper.feed_to_mark(self.mark_offset_dots)
+        super().feed_to_mark()
 
     def battery_status(self) -> bytes:
         return bytes([self.battery_code << 4 | self.status()[0] & 0x0F])

@@ -12,7 +12,7 @@ from tillroll.dialects.parser import Item
 from tillroll.dialects.status import COVER_OPEN, CUTTER_JAM, HEAD_ERROR, OFFLINE, PAPER_LOW, PAPER_OUT
 from tillroll.emulator.engine import unpack_columns
 from tillroll.emulator.escpos.code128 import plain_code128
-from tillroll.emulator.escpos.pagemode import PageMode
+from tillroll.emulator.escpos.pagemode import EscPosPageMode
 from tillroll.emulator.escpos.printer import stored_picture
 from tillroll.errors import CommandError
 from tillroll.imaging import symbols
@@ -37,7 +37,7 @@ AUTOMATIC_BITS = {OFFLINE: (0, 0x08), COVER_OPEN: (0, 0x20), CUTTER_JAM: (1, 0x0
 AUTOMATIC_BITS |= {PAPER_LOW: (2, 0x03), PAPER_OUT: (2, 0x0C)}
 
 
-class AnyEscPos(PageMode):
+class AnyEscPos(EscPosPageMode):
     selected = True
     _logos: dict[bytes, Image.Image] = {}  # in flash, so ESC @ keeps them
 

@@ -39,7 +39,6 @@ class EscPos(Common):
         self._double_byte = False
         self._buffered: Image.Image | None = None
         self._unfed_fraction = 0.0
-        self.density_steps = self.speed_level = 0
         self._set_units(0, 0)
         if self.model.double_byte != "None":
             self.double_byte_on()  # as Chinese clones do
@@ -160,13 +159,6 @@ class EscPos(Common):
     def feed_and_partial_cut(self, dots: int) -> None:
         self.feed_and_cut(dots, 1)
 
-    def feed_to_mark(self) -> None:
-        if not self.model.mark:
-            self.remark(f"{self.model.name} has no mark sensor")
-            return
-        self.advance(0)
-        self.paper.feed_to_mark(0)
-
     def label_function(self, data: bytes) -> None:
         self.need(traits.LABELS)
         is_there = bool(self.paper.marks) and self.paper.marks[-1] == self.paper.row
@@ -174,11 +166,8 @@ class EscPos(Common):
             self.feed_to_mark()
 
     def control_function(self, data: bytes) -> None:
+        """Density and speed change nothing that the emulator draws."""
         self.need(traits.CONTROLS)
-        if data[:1] == b"1":
-            self.density_steps = int.from_bytes(data[1:], signed=True)
-        elif data[:1] == b"2":
-            self.speed_level = data[1]
 
     def beep(self, times: int, length: int) -> None:
         self.paper.beeps += times

@@ -12,7 +12,7 @@ RASTER_HEADER = struct.Struct("<BHH")  # mode, bytes in a row, rows
 NO_TOKENS = re.compile(rb"(?s).[\x00-\x80]*")
 
 
-class Intake(Parser):
+class BufferedParser(Parser):
     """A raster image that is longer than the buffer comes out as one image for each row."""
 
     def __init__(self, dialect: Dialect, behaviour: Behaviour) -> None:
