@@ -173,7 +173,7 @@ def profile(rig):
         "Stock chain, PDF to raster": rig.chain(pdf, stock=True),
         "Python starting": [PYTHON, "-c", "pass"],
         "... without `site`": [PYTHON, "-S", "-c", "import os; print()"],
-        "Python and the backend's imports": [PYTHON, "-c", f"{start}, tillroll.cups.backend, tillroll.link.tcp"],
+        "Python and the backend's imports": [PYTHON, "-c", f"{start}, tillroll.cups.backend, tillroll.transport.tcp"],
         "Python and a filter's imports": [PYTHON, "-c", f"{start}, tillroll.cups.filters"],
         "... and Pillow": [PYTHON, "-c", f"{start}, tillroll.cups.filters, tillroll.imaging.readers.pdf"],
         "`pdfinfo`": ["pdfinfo", pdf],

@@ -1,4 +1,4 @@
-"""Jobs with random faults on simulated time: the real session and courier against the emulator.
+"""Jobs with random faults on simulated time: the real session and runner against the emulator.
 
 `python -m benchmarks.campaign [FIRST] LAST` counts, and names the first seeds of each count. One seed tells its story.
 """
@@ -21,41 +21,41 @@ from benchmarks.verdict import (
     report,
     totals,
 )
-from devtools.world import World, session_for
+from devtools.simulation import Simulation, session_for
+from tillroll.delivery.outcome import Outcome
 from tillroll.emulator.controls import control
 from tillroll.errors import LinkError
-from tillroll.link.session import Outcome
 
 __all__ = ["campaign", "plain_sender", "random_page", "run_job", "tillroll_sender"]
 
-Sender = Callable[[World, Trial], Delivery]
+Sender = Callable[[Simulation, Trial], Delivery]
 ADAPTER_BYTES = 2048
 ENDINGS = {Outcome.CONFIRMED: CONFIRMED, Outcome.HELD: HELD, Outcome.CANCELLED: ENDLESS}
 
 
-def tillroll_sender(world: World, trial: Trial) -> Delivery:
+def tillroll_sender(simulation: Simulation, trial: Trial) -> Delivery:
     session = session_for(trial.settings, trial.stream, query=trial.query)
     session.known = trial.known
-    outcome = world.deliver(session, limit_seconds=300 + 5 * trial.seconds)
-    return Delivery(ENDINGS.get(outcome, UNCONFIRMED), session.reprints, printed_so_far(world.device))
+    outcome = simulation.deliver(session, limit_seconds=300 + 5 * trial.seconds)
+    return Delivery(ENDINGS.get(outcome, UNCONFIRMED), session.reprints, printed_so_far(simulation.device))
 
 
-def plain_sender(world: World, trial: Trial) -> Delivery:
+def plain_sender(simulation: Simulation, trial: Trial) -> Delivery:
     """Writes, closes and calls that printed. It stands for no real program: it shows that the campaign can fail."""
     for _ in range(100):
         try:
-            link, left = world.connect(), trial.stream
+            link, left = simulation.connect(), trial.stream
             while left or link.pending():
                 left = left[link.write(left, 0.1) :]
             link.close()
-            return Delivery(CONFIRMED, 0, printed_so_far(world.device))
+            return Delivery(CONFIRMED, 0, printed_so_far(simulation.device))
         except LinkError:
-            world.sleep(1)
+            simulation.sleep(1)
     return Delivery(ENDLESS, 0, b"")
 
 
-def world_for(trial: Trial) -> World:
-    world = World(
+def simulation_for(trial: Trial) -> Simulation:
+    simulation = Simulation(
         trial.settings.model,
         dataclasses.replace(trial.behaviour),
         seed=trial.seed,
@@ -63,28 +63,29 @@ def world_for(trial: Trial) -> World:
         two_way=trial.two_way,
         adapter_bytes=ADAPTER_BYTES if trial.link == "adapter" else 0,
     )
-    world.mend_seconds = trial.mend_seconds
+    simulation.mend_seconds = trial.mend_seconds
     for seconds, lines in trial.events:
         if seconds:
-            world.at(seconds, *lines)
+            simulation.at(seconds, *lines)
         else:
-            control(world.device, *lines)
-    return world
+            control(simulation.device, *lines)
+    return simulation
 
 
 def run_job(seed: int, sender: Sender, *, tell: bool = False) -> Counter[str]:
     trial = draw(seed)
-    world = world_for(trial)
-    delivery = sender(world, trial)
-    world.settle()
+    simulation = simulation_for(trial)
+    delivery = sender(simulation, trial)
+    simulation.settle()
     if tell:
-        print(trial, _story(world, trial, delivery), sep="\n")
-    return judge(trial, world.device, delivery)
+        print(trial, _story(simulation, trial, delivery), sep="\n")
+    return judge(trial, simulation.device, delivery)
 
 
-def _story(world: World, trial: Trial, delivery: Delivery) -> str:
-    device, paper = world.device, world.device.paper
-    lines = [f"{delivery.ending} at {world.finished_at:.2f} s; {len(world.sent)} bytes, {delivery.reprints} reprints"]
+def _story(simulation: Simulation, trial: Trial, delivery: Delivery) -> str:
+    device, paper = simulation.device, simulation.device.paper
+    ended = f"{delivery.ending} at {simulation.finished_at:.2f} s"
+    lines = [f"{ended}; {len(simulation.sent)} bytes, {delivery.reprints} reprints"]
     stride = paper.dots // 8
     for number, page in enumerate(trial.unharmed_pages(), 1):
         begun, whole = ([at // stride for at in copies(paper.rows(), part)] for part in (page[:stride], page))

@@ -18,10 +18,10 @@ from urllib.parse import urlencode
 from benchmarks.trials import Trial, draw
 from benchmarks.verdict import CONFIRMED, ENDLESS, HELD, UNCONFIRMED, Delivery, judge, printed_so_far, report
 from tillroll.cups.invocation import STREAM_TYPE
+from tillroll.delivery.outcome import Outcome
 from tillroll.emulator.controls import control
 from tillroll.emulator.device import Device
 from tillroll.emulator.server import TcpServer
-from tillroll.link.session import Outcome
 
 BACKENDS = {
     "stock": ["/usr/lib/cups/backend/socket"],

@@ -4,9 +4,9 @@ import random
 from dataclasses import dataclass, field, fields
 
 from devtools.printing import paper_of_pages, stream_of_pages
+from tillroll.delivery.capabilities import Capabilities
 from tillroll.emulator.behaviour import Behaviour
 from tillroll.job.settings import Settings, resolve
-from tillroll.link.terms import Known
 from tillroll.models import Model, find
 from tillroll.models.status import STAR_FRAME
 
@@ -58,10 +58,10 @@ class Trial:
         return self.two_way and not self.behaviour.silent and self.behaviour.clone == "off"
 
     @property
-    def known(self) -> Known:
+    def known(self) -> Capabilities:
         """Half the jobs are their queue's first. A printer that is busy with another receipt has printed before."""
         is_first = self.seed % 2 and "busy" not in self.faults
-        return Known() if is_first else Known(self.two_way and not self.behaviour.silent, self.confirms)
+        return Capabilities() if is_first else Capabilities(self.two_way and not self.behaviour.silent, self.confirms)
 
     @property
     def rows(self) -> int:

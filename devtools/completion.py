@@ -6,8 +6,8 @@ from devtools.parsers import arguments, commands, value_name
 from tillroll.cli import build_parser
 from tillroll.job.options import CUT, CUT_CHOICES, OPTIONS
 from tillroll.job.standard import NAMES
-from tillroll.link.uri import EXAMPLES, SCHEME
 from tillroll.models import MODELS
+from tillroll.transport.uri import EXAMPLES, SCHEME
 
 # The words are written out, so that pressing Tab starts no Python.
 SCRIPT = """\

@@ -7,9 +7,9 @@ from itertools import groupby
 from devtools.cupsd import ROOT
 from tillroll import dialects
 from tillroll.cups.ppd import ppd_text
+from tillroll.delivery.states import TRANSITIONS
 from tillroll.dialects.fields import Byte, describe
 from tillroll.job.options import INSTALLABLE, PER_JOB
-from tillroll.link.states import TRANSITIONS
 from tillroll.models import MODELS, Model, find
 from tillroll.models.recognition import USB_MIXED_VENDORS, usb_makers
 from tillroll.models.record import COMMUNITY, DOCUMENTED, INFERRED, VENDOR

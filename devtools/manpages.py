@@ -12,7 +12,7 @@ from tillroll.cli import COMMANDS, build_parser
 from tillroll.cups.ppd import FILTERS
 from tillroll.job.options import CUT, CUT_CHOICES, INSTALLABLE, PER_JOB
 from tillroll.job.standard import NAMES
-from tillroll.link.uri import EXAMPLES, FOR_EVERY_KIND, PARAMETERS, SCHEME
+from tillroll.transport.uri import EXAMPLES, FOR_EVERY_KIND, PARAMETERS, SCHEME
 
 DOCS = "/usr/share/doc/printer-driver-tillroll/docs"
 URI_PARAMETERS = {

@@ -11,12 +11,12 @@ from typing import Any
 from devtools.cupsd import ROOT
 
 
-def one_fact_a_line(offer: dict[str, dict[str, Any]]) -> str:
+def one_fact_a_line(interface: dict[str, dict[str, Any]]) -> str:
     sections = (
         f'"{name}": {{\n'
         + ",\n".join(f"  {json.dumps(key)}: {json.dumps(fact)}" for key, fact in facts.items())
         + "\n}"
-        for name, facts in offer.items()
+        for name, facts in interface.items()
     )
     return "{\n" + ",\n".join(sections) + "\n}\n"
 
@@ -31,9 +31,9 @@ def main(commit: str) -> None:
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         # Today's tools beside that commit's library.
         Path(folder, "devtools").symlink_to(ROOT / "devtools")
-        offer = json.loads(subprocess.check_output([sys.executable, "-m", "devtools.offer"], cwd=folder))
+        interface = json.loads(subprocess.check_output([sys.executable, "-m", "devtools.public_interface"], cwd=folder))
         target.mkdir(exist_ok=True)
-        (target / "offer.json").write_text(one_fact_a_line(offer))
+        (target / "interface.json").write_text(one_fact_a_line(interface))
         for ppd in Path(folder, "ppd").glob("*.ppd"):
             shutil.copyfile(ppd, target / ppd.name)
 

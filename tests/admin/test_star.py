@@ -3,9 +3,9 @@ import pytest
 from tillroll.admin.probe import probe
 from tillroll.emulator.device import Device
 from tillroll.emulator.server import TcpServer
-from tillroll.link.uri import parse_uri
 from tillroll.models import find
 from tillroll.models.recognition import guess_model
+from tillroll.transport.uri import parse_uri
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from tillroll.api import Printer
 from tillroll.errors import LinkError, OptionError
-from tillroll.link import address, discovery, usb
+from tillroll.transport import address, discovery, usb
 
 
 def uri_of(text):

@@ -8,12 +8,12 @@ import pytest
 
 from devtools.cupsd import wait_for
 from tests.support import block_page, program_call, run_program, said, stream_of_pages
-from tillroll.cups.listing import device_lines
+from tillroll.cups.backend.listing import device_lines
 from tillroll.emulator.device import Device
 from tillroll.emulator.server import TcpServer
-from tillroll.link.discovery import Found
-from tillroll.link.uri import DeviceUri
 from tillroll.models import find
+from tillroll.transport.discovery import Found
+from tillroll.transport.uri import DeviceUri
 
 BACKEND, MODEL = "backend/tillroll", "woosim-i350"
 STREAM = stream_of_pages(MODEL, [block_page(MODEL)])

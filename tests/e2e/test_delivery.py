@@ -10,7 +10,7 @@ from PIL import Image
 
 from devtools.cupsd import wait_for
 from tests.support import RECEIPT_CODES, SAMPLES, black, ink_runs, printed, raster, scan, tillroll
-from tillroll.cups.journal import page_order
+from tillroll.cups.backend.journal import page_order
 from tillroll.emulator.controls import control
 from tillroll.emulator.device import Behaviour
 from tillroll.emulator.server import PtyServer

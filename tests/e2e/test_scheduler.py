@@ -18,7 +18,8 @@ from tillroll.models import find
 # We have no CUPS 2.4.20, so these stand between a real scheduler and our programs, and take away what it does.
 NEWER_BACKEND = """#!/usr/bin/env python3
 import re, sys
-from tillroll.cups import backend, invocation, spool
+from tillroll.cups import backend, invocation
+from tillroll.cups.backend import spool
 if len(sys.argv) > 5:
     def age():
         return spool.job_age_seconds(invocation.Invocation.from_arguments(sys.argv))

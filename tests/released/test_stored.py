@@ -30,7 +30,7 @@ from tillroll.models import find
 FIRST, SECOND = (Path(__file__).parent / name for name in ("b071214", "5c80427"))
 JOURNALS = [
     pytest.param(path.parent, options, journal, id=f"{path.parent.name}-{options}")
-    for path in sorted(Path(__file__).parent.glob("*/offer.json"))
+    for path in sorted(Path(__file__).parent.glob("*/interface.json"))
     for options, journal in json.loads(path.read_text())["journals"].items()
 ]
 QUEUES = (

@@ -18,14 +18,14 @@ from tillroll.admin.jobs import stuck_jobs
 from tillroll.admin.queues import conversion, is_stock, our_queues, stock_warning
 from tillroll.admin.status import queue_status
 from tillroll.api.printer import Status
+from tillroll.cups.backend.privileges import open_folder
+from tillroll.cups.client.queues import STOPPED, Queue, scheduler
 from tillroll.cups.devices import policy_for
 from tillroll.cups.invocation import QueuePpd
-from tillroll.cups.owner import open_folder
-from tillroll.cups.queues import STOPPED, Queue, scheduler
 from tillroll.errors import LinkError, MissingToolError, TillrollError
-from tillroll.link import usb
-from tillroll.link.uri import DeviceUri, parse_uri
 from tillroll.models.status import FAULTS, MESSAGES, PAPER_LOW
+from tillroll.transport import usb
+from tillroll.transport.uri import DeviceUri, parse_uri
 
 OK, WARNING, PROBLEM = "ok", "warning", "problem"
 TOOLS = {"pdftoppm": "poppler-utils", "fc-match": "fontconfig", "zint": "zint"}

@@ -6,16 +6,16 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from tillroll.admin.queues import is_stock
+from tillroll.cups.client.queues import STOPPED, Queue, scheduler
 from tillroll.cups.invocation import QueuePpd
 from tillroll.cups.ppd import nickname, ppd_text
-from tillroll.cups.queues import STOPPED, Queue, scheduler
 from tillroll.errors import OptionError, QueueError
 from tillroll.job.options import OPTIONS, spelt_out
 from tillroll.job.settings import resolve
 from tillroll.job.standard import size_mm
-from tillroll.link.uri import SCHEME
 from tillroll.models import Model
 from tillroll.text import encodings
+from tillroll.transport.uri import SCHEME
 
 ERROR_POLICY = "retry-current-job"  # retry-job gives up after five tries, and the receipt would be lost
 # The scheduler cancels a job that has waited this long for its printer, or else three hours. No value means never:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 from urllib.parse import unquote
 
+from tillroll.cups.client.queues import JOB_STATES, Queue, scheduler
 from tillroll.cups.invocation import QueuePpd
-from tillroll.cups.queues import JOB_STATES, Queue, scheduler
 from tillroll.errors import OptionError
 from tillroll.job.options import CUT, OPTIONS
 from tillroll.job.settings import resolve

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from tillroll.api.printer import Conversation, Printer
 from tillroll.errors import LinkError
-from tillroll.link.connect import connect
-from tillroll.link.uri import DeviceUri
 from tillroll.models import MODELS, Model, find
 from tillroll.models.names import generic_for, lookup
 from tillroll.models.recognition import PROBES, twins
+from tillroll.transport.connect import connect
+from tillroll.transport.uri import DeviceUri
 
 BAUDS = (9600, 115200, 57600, 19200, 38400, 4800, 2400, 1200)  # the commonest first
 REPEATS = 3
@@ -29,16 +29,16 @@ class Probe(NamedTuple):
 
 def _speaker(uri: DeviceUri, candidates: list[Model], seconds: float) -> Model | None:
     """The first candidate in whose language the printer answers. At a wrong speed there is none."""
-    askings = [model.driver.asking() for model in candidates]
-    requests = list(dict.fromkeys(asking.polls[-1].request for asking in askings))
+    protocols = [model.driver.status_protocol() for model in candidates]
+    requests = list(dict.fromkeys(protocol.polls[-1].request for protocol in protocols))
 
     def speaker(request: bytes, reply: bytes) -> Model | None:
         asked = (
-            (model, asking)
-            for model, asking in zip(candidates, askings, strict=True)
-            if asking.polls[-1].request == request
+            (model, protocol)
+            for model, protocol in zip(candidates, protocols, strict=True)
+            if protocol.polls[-1].request == request
         )
-        return next((model for model, asking in asked if asking.is_answer(reply)), None)
+        return next((model for model, protocol in asked if protocol.is_answer(reply)), None)
 
     with closing(connect(uri)) as link:
         conversation, deadline = Conversation(link), time.monotonic() + seconds

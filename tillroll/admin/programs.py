@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 
 import tillroll
-from tillroll.cups.queues import scheduler
+from tillroll.cups.client.queues import scheduler
 from tillroll.errors import QueueError
 
 # The module and function of each, and its mode. CUPS runs a backend as root only if others cannot run it.

@@ -5,13 +5,13 @@ import re
 import shlex
 import subprocess
 
-from tillroll.cups.queues import scheduler
+from tillroll.cups.client.queues import scheduler
 from tillroll.errors import MissingToolError, QueueError
-from tillroll.link.uri import SCHEME
+from tillroll.transport.uri import SCHEME
 
 # These lead to another spooler, which may well be Tillroll's own server.
 FORWARDS = re.compile(r"(ipps?|https?|implicitclass):|dnssd:.*\._ipps?\.")
-NICKNAME_MARK = ", Tillroll "
+IN_OUR_NICKNAMES = ", Tillroll "
 
 
 def is_stock(uri: str) -> bool:
@@ -47,7 +47,7 @@ def our_queues() -> dict[str, str]:
         name: uri
         for name, uri in uris.items()
         if uri.startswith(SCHEME)
-        or (is_stock(uri) and NICKNAME_MARK in printers[name].get("printer-make-and-model", ""))
+        or (is_stock(uri) and IN_OUR_NICKNAMES in printers[name].get("printer-make-and-model", ""))
     }
 
 

@@ -9,7 +9,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from tillroll.cups.queues import Queue, scheduler
+from tillroll.cups.client.queues import Queue, scheduler
 from tillroll.errors import QueueError
 from tillroll.job.standard import size_mm
 

@@ -1,11 +1,11 @@
 """A printer's status, asked through its queue."""
 
 from tillroll.api.printer import Status, status_of
+from tillroll.cups.backend.reporter import REASONS
+from tillroll.cups.client.queues import IDLE, Queue
 from tillroll.cups.invocation import COMMANDS
-from tillroll.cups.queues import IDLE, Queue
-from tillroll.cups.reporter import REASONS
+from tillroll.delivery.outcome import Outcome
 from tillroll.job.actions import command_file
-from tillroll.link.session import Outcome
 from tillroll.models import Model
 from tillroll.models.status import BATTERY, OFFLINE
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from tillroll.api.cards import Card, read_card, secured_reader, smart_card
 from tillroll.api.flash import download, store_logo
 from tillroll.api.printer import Printer, Status
-from tillroll.link.session import Outcome
+from tillroll.delivery.outcome import Outcome
 
 if TYPE_CHECKING:
     from tillroll.api.receipt import Receipt

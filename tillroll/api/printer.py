@@ -6,18 +6,20 @@ from contextlib import closing, contextmanager
 from typing import NamedTuple, TypeVar
 
 from tillroll.cups.devices import open_link, policy_for
+from tillroll.delivery.capabilities import Capabilities
+from tillroll.delivery.outcome import Outcome
+from tillroll.delivery.policy import LATE_PULSE, Policy
+from tillroll.delivery.runner import Runner
+from tillroll.delivery.session import Session
 from tillroll.dialects.status import DRAWER_OPEN
 from tillroll.errors import LinkError, OptionError
 from tillroll.imaging.page import Warn
 from tillroll.job.settings import check_names, ignore, resolve
-from tillroll.link.address import read_address
-from tillroll.link.courier import Courier
-from tillroll.link.dialler import Dialler
-from tillroll.link.session import Outcome, Policy, Session
-from tillroll.link.terms import LATE_PULSE, Known
-from tillroll.link.transport import Transport
 from tillroll.models import Model, find
 from tillroll.models.status import BATTERY, Conditions
+from tillroll.transport.address import read_address
+from tillroll.transport.base import Transport
+from tillroll.transport.connector import Connector
 
 T = TypeVar("T")
 ANSWER_SECONDS = 1.0
@@ -87,10 +89,10 @@ class Conversation:
         if model.status is None:
             return Status(None)
         session = Session(model, Policy())
-        session.script.feed(model.language.barrier)  # a job that only asks
+        session.segments.feed(model.language.barrier)  # a job that only asks
         session.end_of_job()
-        courier, deadline = Courier(session, lambda: self.link), time.monotonic() + WAKE_SECONDS
-        while not courier.step() and time.monotonic() < deadline:
+        runner, deadline = Runner(session, lambda: self.link), time.monotonic() + WAKE_SECONDS
+        while not runner.step() and time.monotonic() < deadline:
             pass
         self.receive(lambda reply: None, 0.05)  # the last status bytes
         answered = session.outcome is not Outcome.UNCONFIRMED
@@ -107,7 +109,7 @@ class Printer:
             raise OptionError("name the printer's model, with -m or with model= in the device URI")
         check_names(options or {})
         self.settings = resolve(find(name), options, warn)
-        self._known = Known()
+        self._known = Capabilities()
 
     @property
     def model(self) -> Model:
@@ -119,7 +121,7 @@ class Printer:
         *,
         raw: bool = False,
         wait_seconds: float | None = 30,
-        watch: Callable[[Courier], None] = lambda courier: None,
+        watch: Callable[[Runner], None] = lambda runner: None,
     ) -> Outcome:
         """Deliver a stream as the backend would. A printer that stays unready for `wait_seconds` raises LinkError.
 
@@ -127,15 +129,15 @@ class Printer:
         """
         policy = policy_for(self.uri, self.settings, raw=raw)._replace(give_up_seconds=wait_seconds)
         session = Session(self.model, policy, known=self._known)
-        session.script.feed(stream)
+        session.segments.feed(stream)
         session.end_of_job()
-        courier = Courier(session, Dialler(lambda: open_link(self.uri, self.settings)))
-        outcome = courier.run(lambda: watch(courier))
+        runner = Runner(session, Connector(lambda: open_link(self.uri, self.settings)))
+        outcome = runner.run(lambda: watch(runner))
         self._known = session.known
         if session.late_pulses:
             self.settings.warn(LATE_PULSE)
         if outcome in (Outcome.GAVE_UP, Outcome.HELD, Outcome.CUT_SHORT):
-            cause = courier.obstacle if outcome is Outcome.GAVE_UP and courier.obstacle else session.reason
+            cause = runner.obstacle if outcome is Outcome.GAVE_UP and runner.obstacle else session.reason
             raise LinkError(f"{cause}; pages confirmed: {session.progress.pages}")
         return outcome
 

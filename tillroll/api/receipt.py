@@ -11,8 +11,9 @@ from tillroll.api.cells import LEFT, MIDDLE, RIGHT, column_sizes, paragraphs, re
 from tillroll.api.codes import MATRIX, Barcode, Matrix
 from tillroll.api.printer import Printer
 from tillroll.api.tables import ruled_row
-from tillroll.cups import lp
+from tillroll.cups.client import lp
 from tillroll.cups.invocation import OWN_STREAM, RAW
+from tillroll.delivery.outcome import Outcome
 from tillroll.dialects.font import Font
 from tillroll.emulator import render
 from tillroll.errors import MissingFileError, OptionError, UnreadableFileError
@@ -22,7 +23,6 @@ from tillroll.imaging.readers import picture
 from tillroll.job.body import Body, encode_page
 from tillroll.job.settings import Settings, check_names, ignore, no_buzzer, resolve
 from tillroll.job.writer import Writer
-from tillroll.link.session import Outcome
 from tillroll.models import find
 from tillroll.scratch import scratch_file
 from tillroll.text.fonts import choose_font

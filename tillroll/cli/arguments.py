@@ -64,7 +64,7 @@ def model_or_queue_settings(arguments: Namespace) -> Settings:
     if arguments.model:
         raise OptionError("give -m or -d, not both; a queue knows its own model")
     from tillroll.admin.queues import usual_queue
-    from tillroll.cups.queues import Queue
+    from tillroll.cups.client.queues import Queue
 
     try:
         name = arguments.queue or usual_queue("-m MODEL")

@@ -7,8 +7,8 @@ from contextlib import suppress
 from tillroll import __version__
 from tillroll.admin import checks
 from tillroll.cli.arguments import add_json, examples, report
-from tillroll.link.discovery import discover
 from tillroll.printable import printable
+from tillroll.transport.discovery import discover
 
 
 def define_doctor(parser: ArgumentParser) -> None:

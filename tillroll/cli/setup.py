@@ -10,18 +10,18 @@ from tillroll.admin import install, programs, queues, sharing
 from tillroll.admin.probe import Probe, probe
 from tillroll.cli.arguments import DEVICE_HELP, add_json, add_model, add_options, examples, given_options, report
 from tillroll.cli.questions import Questions, tell
+from tillroll.cups.client.queues import Queue, scheduler
 from tillroll.cups.devices import policy_for
 from tillroll.cups.invocation import COMMANDS, RAW, QueuePpd
-from tillroll.cups.queues import Queue, scheduler
 from tillroll.errors import LinkError, OptionError, QueueError, TillrollError
 from tillroll.job.actions import command_file
 from tillroll.job.settings import resolve
 from tillroll.job.testpage import graphics_strip_stream
-from tillroll.link.address import EXAMPLES, read_address
-from tillroll.link.discovery import discover, stable_path
-from tillroll.link.serial import baud_of
-from tillroll.link.uri import SCHEME, DeviceUri, parse_uri
 from tillroll.models import Model, find
+from tillroll.transport.address import EXAMPLES, read_address
+from tillroll.transport.discovery import discover, stable_path
+from tillroll.transport.serial import baud_of
+from tillroll.transport.uri import SCHEME, DeviceUri, parse_uri
 
 VIRTUAL_MODEL = "woosim-dt380"
 PRINT_SECONDS = 120

@@ -6,10 +6,10 @@ from tillroll.admin.status import queue_status
 from tillroll.api.printer import Status
 from tillroll.cli.arguments import add_json, examples, report
 from tillroll.cli.target import add_target, printer_from, queue_from
-from tillroll.link.discovery import discover
 from tillroll.models import Model
 from tillroll.models import status as s
 from tillroll.printable import printable
+from tillroll.transport.discovery import discover
 
 
 def define_discover(parser: ArgumentParser) -> None:

@@ -17,14 +17,14 @@ from tillroll.cli.arguments import (
     report,
     warn,
 )
-from tillroll.cups import lp
+from tillroll.cups.client import lp
+from tillroll.cups.client.queues import STOPPED, Job, Queue
 from tillroll.cups.invocation import QueuePpd
-from tillroll.cups.queues import STOPPED, Job, Queue
+from tillroll.delivery.outcome import Outcome
+from tillroll.delivery.runner import Runner
 from tillroll.errors import MissingToolError, OptionError, QueueError
 from tillroll.job.settings import Settings, resolve
-from tillroll.link.courier import Courier
-from tillroll.link.session import Outcome
-from tillroll.link.uri import SCHEME
+from tillroll.transport.uri import SCHEME
 
 BAR_WIDTH = 30
 LONG_JOB_BYTES = 4096
@@ -94,12 +94,12 @@ def send_to_device(arguments: Namespace, printer: Printer, stream: bytes, *, raw
     display = _Display()
     interrupts: list[bool] = []
 
-    def watch(courier: Courier) -> None:
+    def watch(runner: Runner) -> None:
         if interrupts:
-            courier.session.cancel()
-        display.message(courier.obstacle and f"{courier.obstacle}; waiting")
+            runner.session.cancel()
+        display.message(runner.obstacle and f"{runner.obstacle}; waiting")
         if len(stream) > LONG_JOB_BYTES:
-            done = min(1.0, courier.session.done_bytes / len(stream))
+            done = min(1.0, runner.session.done_bytes / len(stream))
             display.bar(f"[{'#' * round(done * BAR_WIDTH):<{BAR_WIDTH}}] {done:4.0%}")
 
     for number in (signal.SIGINT, signal.SIGTERM):

@@ -2,12 +2,12 @@
 
 import os
 
+from tillroll.delivery.policy import Policy
 from tillroll.job.settings import Settings
 from tillroll.job.writer import tear_off
-from tillroll.link.connect import connect
-from tillroll.link.terms import Policy
-from tillroll.link.transport import Transport
-from tillroll.link.uri import DeviceUri
+from tillroll.transport.base import Transport
+from tillroll.transport.connect import connect
+from tillroll.transport.uri import DeviceUri
 
 
 def open_link(uri: DeviceUri, settings: Settings | None) -> Transport:

@@ -13,7 +13,7 @@ from tillroll.dialects.font import Font
 from tillroll.dialects.status import Layout
 
 if TYPE_CHECKING:
-    from tillroll.dialects.asking import Asking
+    from tillroll.dialects.status_protocol import StatusProtocol
     from tillroll.dialects.table import Dialect, Graphics, Head
 
 USUAL_BLADE_MM = 12  # from the head: what a Feed allows for
@@ -235,11 +235,11 @@ class Driver:
         """The layout of each byte that answers the dialect's `poll`."""
         return (self.model.status,) if self.model.status else ()
 
-    def asking(self) -> "Asking":
+    def status_protocol(self) -> "StatusProtocol":
         """For a model that has a status."""
-        from tillroll.dialects.asking import Asking
+        from tillroll.dialects.status_protocol import StatusProtocol
 
-        return Asking(self.model, self.poll_layouts)
+        return StatusProtocol(self.model, self.poll_layouts)
 
     @property
     def name_question(self) -> Question | None:

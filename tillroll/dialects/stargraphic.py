@@ -9,12 +9,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from tillroll.dialects import common, effects, starstatus
-from tillroll.dialects.asking import Asking
 from tillroll.dialects.bands import Band, Shape, defuse
 from tillroll.dialects.driver import Driver, Question
 from tillroll.dialects.fields import Byte, Counted, Earlier, IncompleteError, span
 from tillroll.dialects.font import Font
 from tillroll.dialects.status import Layout
+from tillroll.dialects.status_protocol import StatusProtocol
 from tillroll.dialects.table import Command, Dialect, Graphics, Head, commands_in
 from tillroll.errors import CommandError
 
@@ -78,10 +78,10 @@ def _rows(pieces: Iterable[Band | int], head: Head) -> Iterator[bytes]:
             yield b"".join(row_image(defuse(row.rstrip(b"\0") or b"\0", starstatus.REALTIME)) for row in rows)
 
 
-class _Asking(starstatus.StarAsking):
+class _Protocol(starstatus.StarProtocol):
     # The counter moves only outside raster mode, where a spoilt page may have left the printer.
     # The reset gives another program's job the cut that it expects by default.
-    before_mark = cut(NO_CUT) + leave_raster() + reset_raster() + starstatus.StarAsking.before_mark
+    before_checkpoint = cut(NO_CUT) + leave_raster() + reset_raster() + starstatus.StarProtocol.before_checkpoint
 
 
 class _Driver(Driver):
@@ -131,8 +131,8 @@ class _Driver(Driver):
     def poll_layouts(self) -> tuple[Layout, ...]:
         return starstatus.layouts_for(self.model)
 
-    def asking(self) -> Asking:
-        return _Asking(self.model, self.poll_layouts)
+    def status_protocol(self) -> StatusProtocol:
+        return _Protocol(self.model, self.poll_layouts)
 
     @property
     def name_question(self) -> Question:

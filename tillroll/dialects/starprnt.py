@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from tillroll.dialects import common, effects, graphics, packbits, starstatus
-from tillroll.dialects.asking import UNFINISHED, Asking, Frame
 from tillroll.dialects.bands import MAX_ROWS, Band, Shape, defuse, to_columns
 from tillroll.dialects.driver import Bars, Driver, Question
 from tillroll.dialects.fields import Byte, Counted, Earlier, Field, IncompleteError, Sized, Word, digit_or_ascii, span
 from tillroll.dialects.font import Font
 from tillroll.dialects.status import Layout
+from tillroll.dialects.status_protocol import UNFINISHED, Frame, StatusProtocol
 from tillroll.dialects.table import Command, Dialect, Graphics, Head, commands_in
 from tillroll.errors import CommandError
 
@@ -138,7 +138,7 @@ def _strips(pieces: Iterable[Band | int], head: Head) -> Iterator[bytes]:
             )
 
 
-class _Asking(starstatus.StarAsking):
+class _Protocol(starstatus.StarProtocol):
     numbers = 94**2  # two printable characters
 
     def numbered(self, number: int) -> bytes:
@@ -222,8 +222,8 @@ class _Driver(Driver):
     def poll_layouts(self) -> tuple[Layout, ...]:
         return starstatus.layouts_for(self.model)
 
-    def asking(self) -> Asking:
-        return _Asking(self.model, self.poll_layouts)
+    def status_protocol(self) -> StatusProtocol:
+        return _Protocol(self.model, self.poll_layouts)
 
     @property
     def name_question(self) -> Question:

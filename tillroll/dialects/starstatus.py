@@ -3,7 +3,6 @@
 import re
 from typing import TYPE_CHECKING
 
-from tillroll.dialects.asking import UNFINISHED, Asking, Frame, Poll, Reader
 from tillroll.dialects.fields import Byte, digit_or_ascii
 from tillroll.dialects.status import (
     COVER_OPEN,
@@ -15,6 +14,7 @@ from tillroll.dialects.status import (
     PAPER_OUT,
     Layout,
 )
+from tillroll.dialects.status_protocol import UNFINISHED, Frame, Poll, Reader, StatusProtocol
 from tillroll.dialects.table import Command
 
 if TYPE_CHECKING:
@@ -66,17 +66,17 @@ def _name_size(reply: bytes) -> int | None:
     return reply.find(0) + 1 or (None if len(reply) < 64 else 0)
 
 
-class StarAsking(Asking):
+class StarProtocol(StatusProtocol):
     """Star warns against asking while automatic status is on. So it is off to wake the printer, and on from then."""
 
-    counts_marks = marks_stop_motor = True
-    most_marks = COUNTER_STEPS // 2 - 1
+    counts_checkpoints = checkpoints_stop_motor = True
+    most_checkpoints = COUNTER_STEPS // 2 - 1
     before_polls = automatic_status(0)
-    before_mark = automatic_status(1)
+    before_checkpoint = automatic_status(1)
 
     def __init__(self, model: "Facts", layouts: tuple[Layout, ...]) -> None:
         super().__init__(model, layouts[:1])
-        self.polls, self.mark_layout, self.is_blind = (Poll(realtime_status(), _NO_BYTE),), _NO_BYTE, True
+        self.polls, self.checkpoint_layout, self.is_blind = (Poll(realtime_status(), _NO_BYTE),), _NO_BYTE, True
         self._layouts = layouts
         self._counter: int | None = None
 

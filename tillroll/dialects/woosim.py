@@ -6,9 +6,9 @@
 from collections.abc import Mapping
 
 from tillroll.dialects import barcodes, codepages, common, mobile, replies, sizes
-from tillroll.dialects.asking import Asking, Reader
 from tillroll.dialects.driver import Facts, Question
 from tillroll.dialects.fields import Byte, Counted, Earlier, Field, Terminated, Word, span, take
+from tillroll.dialects.status_protocol import Reader, StatusProtocol
 from tillroll.dialects.table import Command, Dialect, commands_in
 from tillroll.errors import CommandError
 
@@ -174,7 +174,7 @@ def logo_bytes(model: Facts) -> int:
     return LOGO_BYTES[OLDEST] if _may_be_oldest(model) else LOGO_BYTES.get(model.firmware, LOGO_BYTES["RX"])
 
 
-class _Asking(Asking):
+class _Protocol(StatusProtocol):
     def reply_to(self, name: str, command: bytes) -> Reader | None:
         return {"battery_status": replies.battery_size, "model_id": replies.model_name_size}.get(name)
 
@@ -203,8 +203,8 @@ class _Driver(mobile.MobileDriver):
         insisted = self.model.codes == "Native" and self.model.firmware != OLDEST
         return None if _may_be_oldest(self.model) and not insisted else super().qr_code(data, module_dots, level)
 
-    def asking(self) -> Asking:
-        return _Asking(self.model, self.poll_layouts)
+    def status_protocol(self) -> StatusProtocol:
+        return _Protocol(self.model, self.poll_layouts)
 
     @property
     def name_question(self) -> Question:

@@ -9,8 +9,8 @@ from tillroll.emulator.folder import save_in_folder
 from tillroll.emulator.paper import Paper
 from tillroll.errors import DocumentError, LinkError
 from tillroll.imaging.page import Warn
-from tillroll.link.transport import Transport
 from tillroll.models import Model
+from tillroll.transport.base import Transport
 
 ROLL_MM = 25_000  # the longest page fits, and its picture takes under 200 MB
 

@@ -22,7 +22,7 @@ from tillroll.dialects.status import (
 from tillroll.dialects.table import Graphics
 
 if TYPE_CHECKING:
-    from tillroll.dialects.asking import Asking
+    from tillroll.dialects.status_protocol import StatusProtocol
 
 DEFAULT_LINE_DOTS = 30  # what ESC 2 selects, in any unit
 DENSITY_STEPS = 2  # of 5%, in one step of Darkness
@@ -179,10 +179,10 @@ class EscPosDriver(Driver):
         inverted = _LAYOUTS[0].bits[DRAWER_OPEN] if self.model.drawer_sensor == "Low" else 0
         return (_LAYOUTS[0]._replace(inverted=inverted), *_LAYOUTS[1:])
 
-    def asking(self) -> "Asking":
-        from tillroll.dialects.escpos.asking import EscPosAsking, NumberedAsking
+    def status_protocol(self) -> "StatusProtocol":
+        from tillroll.dialects.escpos.status_protocol import EscPosProtocol, NumberedProtocol
 
-        return (NumberedAsking if self._has(traits.NUMBERED) else EscPosAsking)(self.model, self.poll_layouts)
+        return (NumberedProtocol if self._has(traits.NUMBERED) else EscPosProtocol)(self.model, self.poll_layouts)
 
     @property
     def name_question(self) -> Question:

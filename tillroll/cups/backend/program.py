@@ -1,0 +1,263 @@
+"""The backend: carries a job to the printer, and calls it complete only when the printer has it all."""
+
+import contextlib
+import os
+import select
+import signal
+import sys
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING, BinaryIO
+
+from tillroll.cups.backend.capabilities import LearntCapabilities
+from tillroll.cups.backend.channels import Channels
+from tillroll.cups.backend.journal import Journal, page_order
+from tillroll.cups.backend.reporter import CONNECTING, Reporter, sentence
+from tillroll.cups.backend.spool import job_age_seconds, job_identity
+from tillroll.cups.client.jobs import job_attribute
+from tillroll.cups.declared_type import holds_unfiltered_text, is_mistyped_text
+from tillroll.cups.devices import open_link, policy_for
+from tillroll.cups.invocation import COMMANDS, OWN_STREAM, RAW, STREAM_TYPE, UNTYPED, Invocation
+from tillroll.cups.log import say, warn
+from tillroll.delivery.outcome import Outcome
+from tillroll.delivery.policy import Policy
+from tillroll.delivery.runner import Runner
+from tillroll.delivery.session import Session
+from tillroll.errors import LinkError, OptionError, TillrollError
+from tillroll.job.settings import Settings, resolve
+from tillroll.models import find
+from tillroll.transport.base import Transport
+from tillroll.transport.connector import Connector
+from tillroll.transport.uri import DeviceUri, parse_uri
+
+if TYPE_CHECKING:
+    from tillroll.cups.backend.root_helper import RootHelper
+
+# From cups/backend.h. FAILED moves a class's job on; anywhere else it could stop the queue, so we hold instead.
+OK, FAILED, HOLD, CANCEL, RETRY_CURRENT = 0, 1, 3, 5, 7
+PROCESSING, CANCELLED = 5, 7  # IPP's job states; those from CANCELLED on are final
+CLASS_PATIENCE_SECONDS = 3.0
+READ_AHEAD_BYTES = 1 << 16
+QUIET_SECONDS = 5.0  # after a SIGTERM, for filters that the scheduler may never start
+
+
+class _Interrupted(BaseException):
+    pass
+
+
+class _Sigterm:
+    """Catches the signal from now on. A backend that dies of it has, to the scheduler, printed its job."""
+
+    def __init__(self) -> None:
+        self.came = False
+        self.then: Callable[[], None] = lambda: None
+        signal.signal(signal.SIGTERM, self._catch)
+
+    def _catch(self, *unused: object) -> None:
+        self.came = True
+        self.then()
+
+
+def main() -> int:
+    if len(sys.argv) == 1:
+        from tillroll.cups.backend.listing import device_lines
+        from tillroll.transport.discovery import discover
+
+        print("\n".join(device_lines(discover())))
+        return OK
+    channels, sigterm = Channels(), _Sigterm()
+    try:
+        call = Invocation.from_arguments(sys.argv)
+    except OptionError as error:
+        say("ERROR", error)
+        return FAILED
+    try:
+        return _Job(call, channels, sigterm).run()
+    except _Interrupted:
+        return _after_sigterm(call)[0]
+    except (TillrollError, OSError, MemoryError) as error:
+        began = time.monotonic()
+        _skip_the_rest(call, sigterm)
+        say("ERROR", "the job needs more memory than it may have" if isinstance(error, MemoryError) else error)
+        if "CLASS" not in os.environ:
+            return HOLD
+        # The scheduler tries again at once, on this same queue if no other is free.
+        while time.monotonic() - began < CLASS_PATIENCE_SECONDS and not sigterm.came:
+            time.sleep(0.1)
+        return FAILED
+
+
+def _skip_the_rest(call: Invocation, sigterm: _Sigterm | None) -> None:
+    """Read to the end of the job. The scheduler aborts one whose backend fails before its last file has begun.
+
+    Silence ends the reading only once a SIGTERM has come, which with no `sigterm` it has.
+    """
+    if call.path is not None or sys.stdin is None:
+        return
+    with contextlib.suppress(OSError):
+        while True:
+            if select.select([0], [], [], QUIET_SECONDS)[0]:
+                if not os.read(0, READ_AHEAD_BYTES):
+                    return
+            elif sigterm is None or sigterm.came:
+                return
+
+
+def _after_sigterm(call: Invocation) -> tuple[int, bool]:
+    """The exit status, and whether the job will run again."""
+    if "CUPS_SERVER" not in os.environ:
+        return OK, False
+    state = job_attribute(call, "job-state")
+    if state is not None and state >= CANCELLED:
+        return OK, False
+    # Unless the scheduler sent the signal itself, to pause the job, it would take OK to mean printed.
+    paused = state not in (None, PROCESSING)
+    _skip_the_rest(call, _Sigterm() if state == PROCESSING else None)
+    return OK if paused else RETRY_CURRENT, True
+
+
+def _settings(call: Invocation, uri: DeviceUri) -> Settings | None:
+    name = call.ppd.model_name or uri.parameters.get("model")
+    if name is None:
+        return None
+    try:
+        settings = resolve(find(name), call.options)
+    except OptionError:  # the filter reports it, and a raw job needs no options
+        settings = resolve(find(name), call.ppd.defaults)
+    return settings._replace(warn=warn)
+
+
+def _is_raw(call: Invocation, channels: Channels, sigterm: _Sigterm) -> bool:
+    """Whether the job is anything but what our filters wrote.
+
+    With *cupsFilter lines the final type is the queue's name either way, so the file's own type must tell.
+    """
+    first_type, final_type = os.environ.get("CONTENT_TYPE", ""), os.environ.get("FINAL_CONTENT_TYPE", "")
+    has_filter = call.ppd.model_name and call.path is None and first_type not in ("", RAW) and final_type != RAW
+    if not has_filter:
+        return final_type not in ("", STREAM_TYPE)
+    if first_type not in UNTYPED:
+        return False
+    while not sigterm.came and not select.select([0], [], [], 0.1)[0]:
+        pass
+    return channels.filter_passes()
+
+
+def _is_unfiltered_text(call: Invocation) -> bool:
+    if not call.ppd.model_name or OWN_STREAM in call.options:
+        return False
+    if call.path is None:
+        return holds_unfiltered_text(call)
+    return os.environ.get("CONTENT_TYPE") == RAW and is_mistyped_text(call)
+
+
+def _policy(call: Invocation, uri: DeviceUri, settings: Settings | None, *, raw: bool) -> Policy:
+    policy = policy_for(uri, settings, raw=raw)
+    is_document = not raw and bool(os.environ.get("FINAL_CONTENT_TYPE")) and os.environ.get("CONTENT_TYPE") != COMMANDS
+    policy = policy._replace(one_pulse=bool(is_document and settings and settings.chosen["Drawer"] != "None"))
+    policy = policy._replace(age_seconds=job_age_seconds(call), own_pulses=OWN_STREAM in call.options)
+    return policy._replace(give_up_seconds=CLASS_PATIENCE_SECONDS if "CLASS" in os.environ else None)
+
+
+class _Job:
+    def __init__(self, call: Invocation, channels: Channels, sigterm: _Sigterm) -> None:
+        uri = parse_uri(os.environ.get("DEVICE_URI", sys.argv[0]))
+        settings = _settings(call, uri)
+        self._model = settings.model if settings else None
+        self._channels, self._reporter = channels, Reporter(with_drawer=os.environ.get("CONTENT_TYPE") == COMMANDS)
+        self._input: BinaryIO
+        if _is_unfiltered_text(call):
+            from tillroll.cups.backend.mistyped_text import filtered
+
+            self._input, raw, self._counts_pages = filtered(call), False, False
+        else:
+            self._input, raw, self._counts_pages = call.open(), _is_raw(call, channels, sigterm), call.path is not None
+        self._copies_left = int(call.copies) if self._counts_pages and call.copies.isdecimal() else 1
+        self._call, self._sigterm = call, sigterm
+        journal = Journal(call.job_id, job_identity(call), page_order(settings))
+        self._journal: Journal | RootHelper = journal
+        self._learnt = LearntCapabilities(uri, self._model)
+        self._session = Session(self._model, _policy(call, uri, settings, raw=raw), journal.read(), self._learnt.known)
+        self._connect: Callable[[], Transport] = lambda: open_link(uri, settings)
+        if uri.kind == "virtual" and settings and os.geteuid() == 0:
+            self._give_up_root(uri.path, settings, journal)
+        self._runner = Runner(self._session, self._connect if uri.kind == "virtual" else Connector(self._connect))
+
+    def _give_up_root(self, path: str, settings: Settings, journal: Journal) -> None:
+        """Who to become depends on the folder, so the job stays unread until there is one."""
+        from tillroll.cups.backend.root_helper import confine
+
+        while not self._sigterm.came:
+            try:
+                self._journal, self._connect = confine(path, settings, journal, self._session.progress)
+                return
+            except LinkError as error:
+                if "CLASS" in os.environ:
+                    raise
+                say("STATE", f"+{CONNECTING},offline-report")
+                say("INFO", f"{sentence(str(error))}; the job is waiting")
+                time.sleep(1)
+        raise _Interrupted
+
+    def run(self) -> int:
+        self._sigterm.then = self._session.cancel
+        if self._sigterm.came:
+            self._session.cancel()
+        try:
+            outcome = self._runner.run(self._tend)
+        finally:
+            self._sigterm.then = lambda: None
+        progress = self._session.progress
+        # The same signal may have ended the filters, and so the data.
+        if self._sigterm.came and outcome in (Outcome.CANCELLED, Outcome.CUT_SHORT, Outcome.EMPTY):
+            status, runs_again = _after_sigterm(self._call)
+            if not runs_again:
+                self._journal.remove()  # whoever restarts a cancelled job wants all of it
+            say("INFO", f"The job will go on from page {progress.pages + 1}" if runs_again else "The job was cancelled")
+            return status
+        status = {Outcome.HELD: HOLD, Outcome.GAVE_UP: FAILED, Outcome.CUT_SHORT: CANCEL}.get(outcome, OK)
+        if status in (HOLD, FAILED):
+            _skip_the_rest(self._call, self._sigterm)
+        else:
+            self._journal.remove()
+        if outcome is Outcome.HELD:
+            page, reason = progress.pages + 1, self._session.reason
+            say("ERROR", f"The job is held at page {page}: {reason}. Release it to go on from there.")
+        elif outcome is Outcome.GAVE_UP:
+            say("INFO", f"{sentence(self._runner.obstacle or outcome.value)}; trying the next printer of the class")
+        else:
+            say(
+                {Outcome.CUT_SHORT: "ERROR", Outcome.UNCONFIRMED: "WARNING"}.get(outcome, "INFO"),
+                sentence(outcome.value),
+            )
+        return status
+
+    def _input_waits(self) -> bool:
+        return not self._session.segments.ended and bool(select.select([self._input], [], [], 0)[0])
+
+    def _tend(self) -> None:
+        segments = self._session.segments
+        if segments.waiting_bytes < READ_AHEAD_BYTES and not self._session.cancelling and self._input_waits():
+            if data := os.read(self._input.fileno(), READ_AHEAD_BYTES):
+                segments.feed(data)
+            else:
+                self._end_of_copy()
+        self._journal.keep(self._session.progress)
+        self._learnt.keep(self._session.known)
+        self._reporter.update(self._runner)
+        self._serve_channels()
+
+    def _serve_channels(self) -> None:
+        self._channels.serve(
+            self._runner, self._model.device_id if self._model else "", input_waits=self._input_waits()
+        )
+
+    def _end_of_copy(self) -> None:
+        self._copies_left -= 1
+        if self._counts_pages:
+            say("PAGE", "1 1")
+        if self._copies_left > 0:
+            os.lseek(self._input.fileno(), 0, os.SEEK_SET)
+        else:
+            self._serve_channels()
+            self._session.end_of_job(whole=self._channels.unfinished_filters <= 0)

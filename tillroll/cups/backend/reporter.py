@@ -1,0 +1,65 @@
+"""Tells the scheduler what the session knows, whenever that changes."""
+
+import time
+
+from tillroll.cups.log import say
+from tillroll.delivery.policy import LATE_PULSE
+from tillroll.delivery.runner import Runner
+from tillroll.dialects.status import DRAWER_OPEN
+from tillroll.models import status
+
+CONNECTING = "connecting-to-device"
+REPEAT_SECONDS = 2.0  # the queue shows only the latest message, and other filters send theirs
+REASONS = {
+    status.PAPER_OUT: "media-empty",
+    status.PAPER_LOW: "media-low",
+    status.COVER_OPEN: "cover-open",
+    status.CUTTER_JAM: "cutter-jam",
+    status.HEAD_ERROR: "other-error",
+    status.OFFLINE: "offline-report",
+    DRAWER_OPEN: "org.tillroll.drawer-open-report",
+}
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+class Reporter:
+    def __init__(self, *, with_drawer: bool) -> None:
+        """Only a request for the status reports the drawer: many printers with none say that it is open."""
+        self._hidden = frozenset(() if with_drawer else {DRAWER_OPEN})
+        self._reasons: dict[str, bool] = {}  # a reason is absent until we know, since an earlier job may have set it
+        self._message, self._said_at = "", 0.0
+        self._battery: tuple[float, int] | None = None
+        self._reprints = self._late_pulses = 0
+
+    def update(self, runner: Runner) -> None:
+        session = runner.session
+        conditions = session.conditions
+        wanted = {CONNECTING: not session.linked and not session.outcome}
+        if runner.trouble:
+            wanted[REASONS[status.OFFLINE]] = True
+        elif conditions is not None or session.sending:
+            wanted |= {reason: name in (conditions or frozenset()) - self._hidden for name, reason in REASONS.items()}
+        for sign, on in (("+", True), ("-", False)):
+            if changed := [reason for reason in wanted if wanted[reason] is on and self._reasons.get(reason) is not on]:
+                say("STATE", sign + ",".join(changed))
+        self._reasons |= wanted
+        if session.battery and session.battery != self._battery:
+            self._battery = session.battery
+            say("ATTR", "marker-names=Battery marker-types=other marker-colors=none")
+            say("ATTR", f"marker-low-levels=10 marker-high-levels=100 marker-levels={session.battery[1]}")
+        if session.reprints > self._reprints:
+            self._reprints = session.reprints
+            say("WARNING", f"Page {session.progress.pages + 1} was interrupted, and is being printed again")
+        if session.late_pulses > self._late_pulses:
+            self._late_pulses = session.late_pulses
+            say("WARNING", sentence(LATE_PULSE))
+        message = (
+            f"{sentence(runner.obstacle)}; the job is waiting" if runner.obstacle else "Printing" * session.sending
+        )
+        due = runner.obstacle and time.monotonic() - self._said_at > REPEAT_SECONDS
+        if message and (message != self._message or due):
+            self._message, self._said_at = message, time.monotonic()
+            say("INFO", message)

@@ -1,0 +1,1 @@
+"""Talks to the scheduler as any client does: queues, jobs and `lp`."""

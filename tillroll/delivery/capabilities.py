@@ -1,0 +1,15 @@
+"""What has been learnt of a printer from its answers, and what an earlier job left in it."""
+
+from typing import NamedTuple
+
+
+class Capabilities(NamedTuple):
+    """What a queue has learnt of its printer. None is not yet known."""
+
+    polls: bool | None = None  # it answers real-time requests
+    checkpoints: bool | None = None  # it answers in-order ones
+    numbers: bool | None = None  # it answers numbered ones
+    short_poll: bool = False  # of the real-time requests it knows only the paper sensor's
+    owed_answers: int = 0  # to an earlier job, which may still come
+    unfinished_bytes: int = 0  # that a command of an earlier job may lack
+    ask_again: bool = False  # it is time to check a False

@@ -1,1 +1,0 @@
-"""Transports, discovery and the session with a printer. Knows no images."""

@@ -1,0 +1,1 @@
+"""A pipe to a printer: device URIs, USB, serial, Bluetooth, TCP and discovery. Knows no commands."""
