@@ -140,7 +140,7 @@ def png(picture: Image.Image, dpi: int | None) -> bytes:
 
 
 def scanned(document: bytes, rng: random.Random) -> bytes:
-    """The first page as a flatbed scanner gives it: a little soft, with dust all over the glass."""
+    """The first page as a flatbed scanner gives it: a little soft, with specks all over the glass."""
     dpi = rng.choice((200, 300))
     picture = pictures(document, dpi)[0]
     draw = ImageDraw.Draw(picture)

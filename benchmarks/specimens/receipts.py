@@ -47,7 +47,7 @@ class _Receipt:
         self.browser = None
         if "browser" in kind or (kind == "pages" and rng.random() < 0.5):
             self.browser = rng.choice(("Firefox", "Chromium"))
-        self.shop, self.date, self.furniture_font = rng.choice(SHOPS), rng.choice(DATES), drawing.fonts(rng)[0]
+        self.shop, self.date, self.header_font = rng.choice(SHOPS), rng.choice(DATES), drawing.fonts(rng)[0]
         self.address = rng.choice(("http://till.example/receipt/", "file:///home/till/r", "localhost:8080/?sale="))
         self.address += digits(rng, 4)
         self.canvas = Canvas(self.out, self.page, invariant=True)
@@ -62,20 +62,20 @@ class _Receipt:
             self._next_page()
 
     def _next_page(self) -> None:
-        self._furniture()
+        self._header_and_footer()
         self.canvas.showPage()
         self.y, self.page_count = self.page[1] - self.margin, self.page_count + 1
 
-    def _furniture(self) -> None:
+    def _header_and_footer(self) -> None:
         canvas, (width, height), number = self.canvas, self.page, self.page_count
         total = max(number, 2 if self.kind == "pages" else 1)
         if self.browser == "Firefox":
-            canvas.setFont(self.furniture_font, 10)
+            canvas.setFont(self.header_font, 10)
             for y, left, right in ((height - 10, self.shop, self.address), (4, f"{number} of {total}", self.date)):
                 canvas.drawString(1, y, left)
                 canvas.drawRightString(width - 1, y, right)
         elif self.browser:
-            canvas.setFont(self.furniture_font, 8)
+            canvas.setFont(self.header_font, 8)
             canvas.drawString(24, height - 22, self.date)
             canvas.drawCentredString(width * 0.55, height - 22, self.shop)
             canvas.drawString(24, 17, self.address)
@@ -185,7 +185,7 @@ class _Receipt:
         pairs = self._items()
         codes = self._codes()
         self._centred(rng.choice(("Thank you", "Thank you for shopping with us")), self.font, self.size)
-        self._furniture()
+        self._header_and_footer()
         self.canvas.save()
         traits = (
             f"{self.paper} {self.page[0] / mm:.0f} mm, ink {self.width / mm:.0f} mm, {self.font.rpartition('/')[2]} "

@@ -34,7 +34,7 @@ def receipt(folder, width="72mm", title="Sale 41", items=ITEMS):
     return (folder / "receipt.html").as_uri()
 
 
-def assert_only_the_furniture_is_gone(document, items=ITEMS):
+def assert_only_the_header_and_footer_are_gone(document, items=ITEMS):
     warnings = []
     paper = printed(TILL, document, None, warnings)
     assert warnings.count(LEFT_OUT) == 1
@@ -57,8 +57,8 @@ def document(request, browser, page):
     return browser(page, request.param)
 
 
-def test_the_furniture_is_gone(document):
-    assert_only_the_furniture_is_gone(document)
+def test_the_header_and_footer_are_gone(document):
+    assert_only_the_header_and_footer_are_gone(document)
 
 
 def test_the_codes_scan(document):
@@ -76,13 +76,13 @@ def test_the_text_is_large_enough_and_prices_stay_on_their_lines(document):
 @pytest.mark.parametrize("size", [A4[::-1], ROLL, (58, 297)], ids=["landscape", "80mm", "58mm"])
 @pytest.mark.parametrize("title", ["", "A very long title " * 20], ids=["untitled", "long"])
 def test_any_title_and_a_long_address(browser, tmp_path, size, title):
-    assert_only_the_furniture_is_gone(
+    assert_only_the_header_and_footer_are_gone(
         browser(receipt(tmp_path, "100%", title, ITEMS[:1]) + "?" + "q" * 300, size), ITEMS[:1]
     )
 
 
-def test_every_page_loses_its_furniture_and_none_of_its_lines(browser, tmp_path):
-    assert_only_the_furniture_is_gone(browser(receipt(tmp_path, items=ITEMS * 30), LETTER), ITEMS * 30)
+def test_every_page_loses_its_header_and_footer_and_none_of_its_lines(browser, tmp_path):
+    assert_only_the_header_and_footer_are_gone(browser(receipt(tmp_path, items=ITEMS * 30), LETTER), ITEMS * 30)
 
 
 @pytest.mark.parametrize("language", ["ar", "ko", "ru"])
@@ -93,11 +93,13 @@ def test_other_languages(tmp_path, name, language):
             pass  # it translates its page count only from a profile's second start
     with getattr(browsers, name)(tmp_path, language) as to_pdf:
         for size in A4, ROLL, (58, 297):
-            assert_only_the_furniture_is_gone(to_pdf(receipt(tmp_path, "100%", items=ITEMS[:1]), size), ITEMS[:1])
+            assert_only_the_header_and_footer_are_gone(
+                to_pdf(receipt(tmp_path, "100%", items=ITEMS[:1]), size), ITEMS[:1]
+            )
 
 
 def test_firefox_turned_and_on_a_printer_with_no_margins(tmp_path):
     edges = {f"unwriteableMargin{side}": 0 for side in ("Top", "Bottom", "Left", "Right")}
     with browsers.firefox(tmp_path) as to_pdf:
         for size, settings in (A4, edges), (ROLL, edges), (A4, {"orientation": 1}):
-            assert_only_the_furniture_is_gone(to_pdf(receipt(tmp_path), size, **settings))
+            assert_only_the_header_and_footer_are_gone(to_pdf(receipt(tmp_path), size, **settings))

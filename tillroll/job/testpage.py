@@ -6,7 +6,7 @@ from PIL import Image, ImageChops, ImageDraw
 
 from tillroll import __version__
 from tillroll.imaging import symbols
-from tillroll.imaging.halftone import halftone
+from tillroll.imaging.halftone.dots import halftone
 from tillroll.imaging.masks import LEFT, across
 from tillroll.imaging.page import Page
 from tillroll.job.body import encode_page

@@ -1,5 +1,1 @@
-"""Turns grey into dots."""
-
-from tillroll.imaging.halftone.dots import Above, halftone
-
-__all__ = ["Above", "halftone"]
+"""Turns grey into dots. The entry point is `dots.halftone`."""

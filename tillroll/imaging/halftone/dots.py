@@ -34,13 +34,13 @@ PHOTOGRAPHED_SHARE = 0.5  # of the strip is not white if its paper was photograp
 INK_BELOW = 100  # with nothing as dark on it, a tint is the picture and not its paper
 
 
-class Above:
+class StripState:
     """What one strip of a page tells the next. Blank grey paper looks like a grey picture, but for the text above."""
 
-    ends_in_backdrop = False
+    ends_in_background = False
 
 
-def halftone(grey: Image.Image, method: str, darkness: int = 0, above: Above | None = None) -> bytes:
+def halftone(grey: Image.Image, method: str, darkness: int = 0, above: StripState | None = None) -> bytes:
     """Packed rows in which 1 is black. Give all the strips of a page the same `above`."""
     gamma = DOT_GAIN_GAMMA * GAMMA_STEP**darkness
     curve = [round(255 * (level / 255) ** gamma) for level in range(256)]
@@ -51,7 +51,7 @@ def halftone(grey: Image.Image, method: str, darkness: int = 0, above: Above | N
     elif method == "Ordered":
         ink = _where(ImageChops.subtract(_bayer(grey.size), grey.point(curve)), bool)
     else:
-        ink = _by_region(grey, curve, darkness, above or Above())
+        ink = _by_region(grey, curve, darkness, above or StripState())
     return ink.tobytes()
 
 
@@ -72,25 +72,25 @@ def _bayer(size: tuple[int, int]) -> Image.Image:
     return Image.frombytes("L", size, b"".join(rows) * (size[1] // 8 + 1))
 
 
-def _by_region(grey: Image.Image, curve: list[int], darkness: int, above: Above) -> Image.Image:
+def _by_region(grey: Image.Image, curve: list[int], darkness: int, above: StripState) -> Image.Image:
     """Strokes are thresholded against their surroundings; areas of tone are diffused."""
     histogram = grey.histogram()
-    under_backdrop, above.ends_in_backdrop = above.ends_in_backdrop, False
+    under_background, above.ends_in_background = above.ends_in_background, False
     if not any(histogram[1:255]):
         return _where(grey, lambda level: level == 0)
     white_from = _paper_level(histogram)
     clean = grey.point([level if level < white_from else 255 for level in range(256)])
-    regions = find_regions(grey, clean, under_backdrop)
+    regions = find_regions(grey, clean, under_background)
     if sum(histogram[:PAPER_FROM]) > PHOTOGRAPHED_SHARE * sum(histogram):
-        regions = join_paper(grey, regions, under_backdrop)
-    above.ends_in_backdrop = any(region.lifted and region.box[3] == grey.height for region in regions)
+        regions = join_paper(grey, regions, under_background)
+    above.ends_in_background = any(region.foreground and region.box[3] == grey.height for region in regions)
     free = Image.new("1", grey.size, 255) if regions else None
     for region in regions:
         if region.is_artwork:
             clean.paste(cut_ramps(clean.crop(region.box)), region.box)
-        if region.lifted:
-            _clear_backdrop(clean, region, region.lifted, white_from)
-        if free and (region.lifted or region.is_photo):
+        if region.foreground:
+            _clear_background(clean, region, region.foreground, white_from)
+        if free and (region.foreground or region.is_photo):
             free.paste(0, region.box, region.mask)
     tints = []
     for shading in find_shading(grey, free):
@@ -125,11 +125,11 @@ def _cut_strokes(clean: Image.Image, darkness: int, *, has_tints: bool) -> tuple
     return between(ImageChops.subtract(cut, clean), 1), near_edge
 
 
-def _clear_backdrop(clean: Image.Image, region: Region, lifted: Image.Image, white_from: int) -> None:
+def _clear_background(clean: Image.Image, region: Region, foreground: Image.Image, white_from: int) -> None:
     # Where a scan's paper fades into white, its grain would print as a band of specks.
     left, top, right, bottom = region.box
     around = (left - FADE_DOTS, top - FADE_DOTS, right + FADE_DOTS, bottom + FADE_DOTS)
-    clean.paste(lifted, region.box, region.mask)
+    clean.paste(foreground, region.box, region.mask)
     clean.paste(255, around, between(clean.crop(around), white_from - FADE_LEVELS))
 
 

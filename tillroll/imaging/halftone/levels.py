@@ -13,7 +13,7 @@ TINT_FROM = 200  # a wide shape this pale is decoration, never a letter to be re
 PAPER_FROM = 250  # a scanner's or a renderer's white
 TINT_DOTS = 1500  # of one level; smoothed edges alone have fewer
 EDGE_CONTRAST = 255 - WHITE_FROM  # the palest line that counts as ink is still an edge
-MARK_CONTRAST = 56  # ink stands out by this much; grain and JPEG's ripples do not
+INK_CONTRAST = 56  # ink stands out by this much; grain and JPEG's ripples do not
 NEAR_DOTS = 2  # reaches across a smoothed edge, from ink to paper
 APART_DOTS = 96  # across a line; a narrower gap takes less time than another box
 
@@ -91,5 +91,5 @@ def darken(grey: Image.Image, reach: int) -> Image.Image:
 
 
 def without_strokes(grey: Image.Image, reach: int) -> Image.Image:
-    """What lies behind dark marks up to twice `reach` wide. The edge of a wider shape stays where it is."""
+    """What lies behind dark strokes up to twice `reach` wide. The edge of a wider shape stays where it is."""
     return darken(lighten(grey, reach), reach)

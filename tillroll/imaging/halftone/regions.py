@@ -1,10 +1,10 @@
-"""Finds the areas of tone on a page: photos, flat panels, and backdrops with marks on them."""
+"""Finds the areas of tone on a page: photos, flat panels, and backgrounds with ink on them."""
 
 from typing import NamedTuple
 
 from PIL import Image
 
-from tillroll.imaging.halftone.backdrop import is_textured, lift_marks
+from tillroll.imaging.halftone.background import is_textured, remove_background
 from tillroll.imaging.halftone.grid import Box, Grid
 from tillroll.imaging.halftone.levels import (
     BLACK_BELOW,
@@ -36,20 +36,20 @@ class Region(NamedTuple):
     box: Box
     mask: Image.Image | None  # None for the whole box
     is_photo: bool = False
-    lifted: Image.Image | None = None  # a backdrop's marks, on white
+    foreground: Image.Image | None = None  # a background's ink, on white
     is_artwork: bool = False  # black and white, with blurred edges
 
 
-def find_regions(grey: Image.Image, clean: Image.Image, under_backdrop: bool) -> list[Region]:
-    """`clean` is `grey` with its paper at exactly 255. `under_backdrop` if the strip above ended in a backdrop."""
+def find_regions(grey: Image.Image, clean: Image.Image, under_background: bool) -> list[Region]:
+    """`clean` is `grey` with its paper at exactly 255. `under_background` if the strip above ended in a background."""
     grid = Grid(clean.size, CELL_DOTS)
     cover = grid.cover(between(clean, 0, 255, "L"))
     areas = grid.areas(grid.blocks(grid.cells(cover), SEED_BLOCKS), grid.cells(cover, MOSTLY_COVERED))
-    return [region for area in areas if (region := _classify(grey, clean, grid, area, under_backdrop))]
+    return [region for area in areas if (region := _classify(grey, clean, grid, area, under_background))]
 
 
-def join_paper(grey: Image.Image, regions: list[Region], under_backdrop: bool) -> list[Region]:
-    """One backdrop for all of a photographed sheet that is bright enough, in places, to pass for white.
+def join_paper(grey: Image.Image, regions: list[Region], under_background: bool) -> list[Region]:
+    """One background for all of a photographed sheet that is bright enough, in places, to pass for white.
 
     Its shadows have been found as regions of their own, and its creases not at all.
     """
@@ -61,19 +61,19 @@ def join_paper(grey: Image.Image, regions: list[Region], under_backdrop: bool) -
     is_drawn = off_peaks(levels[TINT_FROM:], FLAT_LEVELS, 0) <= MOST_STRAY_SHARE * sum(levels[TINT_FROM:])
     if is_drawn or sum(levels) < LEAST_PAPER_SHARE * grey.width * grey.height:
         return regions
-    lifted = lift_marks(grey, between(grey, PAPER_FROM), paper, under_backdrop)
-    return [Region((0, 0, *grey.size), paper, lifted=lifted), *pictures] if lifted else regions
+    foreground = remove_background(grey, between(grey, PAPER_FROM), paper, under_background)
+    return [Region((0, 0, *grey.size), paper, foreground=foreground), *pictures] if foreground else regions
 
 
 def _is_picture(grey: Image.Image, region: Region) -> bool:
     """As against a shadow, which is smooth and not very dark."""
-    if region.lifted:
+    if region.foreground:
         return False
     part = grey.crop(region.box)
     return percentile(part.histogram(region.mask), DARK_SHARE) < SOLID_PANEL_BELOW or is_textured(part, region.mask)
 
 
-def _classify(grey: Image.Image, clean: Image.Image, grid: Grid, area: int, under_backdrop: bool) -> Region | None:
+def _classify(grey: Image.Image, clean: Image.Image, grid: Grid, area: int, under_background: bool) -> Region | None:
     around = grid.grow(area)
     left, top, right, bottom = span = grid.span(around)
     box, mask = grid.box(span), grid.mask(around, span)
@@ -90,9 +90,11 @@ def _classify(grey: Image.Image, clean: Image.Image, grid: Grid, area: int, unde
     part, inside = grey.crop(box), grid.mask(grid.shrink(grid.shrink(around)), span)
     is_page = box[3] - box[1] == grey.height
     is_pale = is_shading(part, grid.mask(area, span))
-    may_be_blank = under_backdrop and top == 0
-    if (is_page or not is_pale) and (lifted := lift_marks(part, between(cleaned, 255), inside, may_be_blank)):
-        return Region(box, mask, lifted=lifted)
+    may_be_blank = under_background and top == 0
+    if (is_page or not is_pale) and (
+        foreground := remove_background(part, between(cleaned, 255), inside, may_be_blank)
+    ):
+        return Region(box, mask, foreground=foreground)
     if is_pale:
         return None
     fills_box = area.bit_count() > PHOTO_BOX_SHARE * (right - left) * (bottom - top)

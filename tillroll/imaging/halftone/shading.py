@@ -13,7 +13,7 @@ from tillroll.imaging.halftone.grid import Box, Grid
 from tillroll.imaging.halftone.levels import (
     BLACK_BELOW,
     EDGE_CONTRAST,
-    MARK_CONTRAST,
+    INK_CONTRAST,
     NEAR_DOTS,
     PAPER_FROM,
     SOLID_STROKE_BELOW,
@@ -42,22 +42,22 @@ MOST_STRAY_SHARE, MOST_DARK_SHARE = 0.1, 0.03  # a photo has more dots between i
 EVEN_SHARE = 0.7  # of a small patch has one level if it is shading, and not black print shrunk to a blur
 BOX_SHARE = 0.75  # of its box, which a row or a round badge fills and a watermark's letter does not
 PANEL_DOTS = (112, 224)  # wider or taller than any straight stroke of a 72 pt letter
-LEAST_MARK_DOTS = 8  # a full stop or two
+LEAST_INK_DOTS = 8  # a full stop or two
 
 
 class Shading(NamedTuple):
     box: Box
-    mask: Image.Image  # the dots that are no part of a mark
+    mask: Image.Image  # the dots that are not ink
     is_paper: bool  # if not, it prints as an even tone
 
 
 def is_shading(part: Image.Image, mask: Image.Image) -> bool:
     """Whether there is nothing behind the strokes but a few pale levels."""
-    grounds = without_strokes(part, STROKE_REACH_DOTS).histogram(mask)
-    total = sum(grounds[BLACK_BELOW:])
+    backgrounds = without_strokes(part, STROKE_REACH_DOTS).histogram(mask)
+    total = sum(backgrounds[BLACK_BELOW:])
     return (
-        sum(grounds[BLACK_BELOW:PALE_FROM]) < MOST_DARK_SHARE * total
-        and off_peaks(grounds[PALE_FROM:], SHADES, WAVER) < MOST_STRAY_SHARE * total
+        sum(backgrounds[BLACK_BELOW:PALE_FROM]) < MOST_DARK_SHARE * total
+        and off_peaks(backgrounds[PALE_FROM:], SHADES, WAVER) < MOST_STRAY_SHARE * total
     )
 
 
@@ -89,30 +89,30 @@ def _measure(grey: Image.Image, grid: Grid, area: int, pale: int) -> Shading | N
     if not is_large and sum(levels[level - WAVER : level + WAVER + 1]) < EVEN_SHARE * sum(levels):
         return None
     depth = ImageChops.subtract(without_strokes(part, STROKE_REACH_DOTS), part)
-    marks = between(part, 0, level - MARK_CONTRAST, "L")
+    ink = between(part, 0, level - INK_CONTRAST, "L")
 
     left, top, right, bottom = grid.span(area)
     is_box = area.bit_count() >= BOX_SHARE * (right - left) * (bottom - top)
     is_long = (right - left) * CELL_DOTS >= PANEL_DOTS[0] or (bottom - top) * CELL_DOTS >= PANEL_DOTS[1]
     is_row = (right - left) * CELL_DOTS >= grey.width / 2  # perhaps several, joined by a table's rules
-    is_marked = marks.histogram(inside)[255] >= LEAST_MARK_DOTS
-    is_paper = level >= WHITE_FROM - 1 or (is_marked and (is_box or is_row))
+    has_ink = ink.histogram(inside)[255] >= LEAST_INK_DOTS
+    is_paper = level >= WHITE_FROM - 1 or (has_ink and (is_box or is_row))
     if not (is_paper or level >= WHITE_FROM - WAVER or (is_box and is_long) or (level >= TINT_FROM and is_large)):
         return None  # it may be a grey letter
 
-    # Noise goes both ways and ink only one, so light specks away from the marks measure it.
+    # Noise goes both ways and ink only one, so light specks away from the ink measure it.
     specks = ImageChops.subtract(part, lighten(darken(part, NEAR_DOTS), NEAR_DOTS))
-    heights = specks.histogram(ImageChops.logical_and(inside, between(lighten(marks, NEAR_DOTS), 0, 1)))
-    tolerance = min(MARK_CONTRAST, EDGE_CONTRAST + 2 * percentile(heights, 0.5))
+    heights = specks.histogram(ImageChops.logical_and(inside, between(lighten(ink, NEAR_DOTS), 0, 1)))
+    tolerance = min(INK_CONTRAST, EDGE_CONTRAST + 2 * percentile(heights, 0.5))
     is_rippled = sum(heights[RIPPLES]) > RIPPLED_SHARE * sum(heights)
     # Between a letter and the rim, shading is as thin as a stroke, but still has its own level.
     flat = between(part, level - (EDGE_CONTRAST if is_rippled else WAVER))
     flat = ImageChops.logical_or(flat, between(depth, 0, tolerance))
     # A grey letter too wide to be a stroke is flat as well.
     flat = ImageChops.logical_and(flat, between(part, min(level, TINT_FROM + WAVER) - tolerance))
-    ripples = between(lighten(marks, RIPPLE_REACH_DOTS), 1) if is_rippled else Image.new("1", part.size)
+    ripples = between(lighten(ink, RIPPLE_REACH_DOTS), 1) if is_rippled else Image.new("1", part.size)
     if level < TINT_FROM:  # the rim has contrast enough to ripple too
         ripples.paste(255, mask=grid.mask(around & ~grid.shrink(grid.shrink(area)), span))
-    flat = ImageChops.logical_or(flat, ImageChops.logical_and(ripples, between(marks, 0, 1)))
+    flat = ImageChops.logical_or(flat, ImageChops.logical_and(ripples, between(ink, 0, 1)))
     mask = ImageChops.logical_and(flat, grid.mask(around, span))
     return Shading(grid.box(span), mask, is_paper)

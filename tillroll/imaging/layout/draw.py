@@ -6,8 +6,8 @@ from itertools import pairwise
 from PIL import Image, ImageChops
 
 from tillroll.imaging.layout import resample
-from tillroll.imaging.layout.fit import FOLD_DOTS
-from tillroll.imaging.layout.plan import QUIET_MM, Plan, Rows, Stamp
+from tillroll.imaging.layout.fit import OVERHANG_DOTS
+from tillroll.imaging.layout.plan.planner import QUIET_MM, PlacedCode, Plan, Rows
 from tillroll.imaging.layout.view import View
 from tillroll.imaging.page import Layout
 from tillroll.imaging.sheet import Box, Sheet, enclose
@@ -20,35 +20,35 @@ def length_dots(plan: Plan, layout: Layout) -> int:
     return sum(_height(step, plan.scale, layout) for step in plan.steps)
 
 
-def _height(step: Rows | Stamp, scale: float, layout: Layout) -> int:
+def _height(step: Rows | PlacedCode, scale: float, layout: Layout) -> int:
     if isinstance(step, Rows):
         return round(step.bottom * scale) - round(step.top * scale) + round(step.space_above * scale)
     return 0 if step.left_dots is None else step.size[1] + 2 * _quiet_dots(step, layout)
 
 
-def _quiet_dots(stamp: Stamp, layout: Layout) -> int:
+def _quiet_dots(placed: PlacedCode, layout: Layout) -> int:
     """Above and below a code. Upright bars need none."""
-    modules = stamp.code.modules.size[not stamp.is_turned]
-    return 0 if modules == 1 else round(QUIET_MM * layout.mm) * (2 if 1 in stamp.code.modules.size else 1)
+    modules = placed.code.modules.size[not placed.is_turned]
+    return 0 if modules == 1 else round(QUIET_MM * layout.mm) * (2 if 1 in placed.code.modules.size else 1)
 
 
-def _code(stamp: Stamp) -> Image.Image:
-    modules = stamp.code.modules
-    return (modules.rotate(90, expand=True) if stamp.is_turned else modules).resize(
-        stamp.size, Image.Resampling.NEAREST
+def _code(placed: PlacedCode) -> Image.Image:
+    modules = placed.code.modules
+    return (modules.rotate(90, expand=True) if placed.is_turned else modules).resize(
+        placed.size, Image.Resampling.NEAREST
     )
 
 
 def strips(view: View, plan: Plan, layout: Layout) -> Iterator[bytes]:
-    stamps = [step for step in plan.steps if isinstance(step, Stamp)]
-    page = view.without([stamp.code.box.grown(1) for stamp in stamps]).render(plan.scale)
-    for stamp in stamps:
-        if stamp.left_dots is None:
-            left, top, right, bottom = (edge * plan.scale for edge in stamp.code.box)
+    placed_codes = [step for step in plan.steps if isinstance(step, PlacedCode)]
+    page = view.without([placed.code.box.grown(1) for placed in placed_codes]).render(plan.scale)
+    for placed in placed_codes:
+        if placed.left_dots is None:
+            left, top, right, bottom = (edge * plan.scale for edge in placed.code.box)
             page.paste(
-                _code(stamp), (round((left + right - stamp.size[0]) / 2), round((top + bottom - stamp.size[1]) / 2))
+                _code(placed), (round((left + right - placed.size[0]) / 2), round((top + bottom - placed.size[1]) / 2))
             )
-    width = layout.head_dots + 2 * FOLD_DOTS
+    width = layout.head_dots + 2 * OVERHANG_DOTS
     with scratch_file() as file:
         sheet = Sheet(width, file)
         for step in plan.steps:
@@ -56,10 +56,10 @@ def strips(view: View, plan: Plan, layout: Layout) -> Iterator[bytes]:
             if isinstance(step, Rows):
                 _move(page, step, plan.scale, line, round((width - plan.width * plan.scale) / 2))
             elif step.left_dots is not None:
-                line.paste(_code(step), (FOLD_DOTS + step.left_dots, _quiet_dots(step, layout)))
+                line.paste(_code(step), (OVERHANG_DOTS + step.left_dots, _quiet_dots(step, layout)))
             sheet.add(line.tobytes())
         if ink := enclose(sheet.runs):
-            yield from resample.strips(sheet, ink, (1, 1), FOLD_DOTS, layout)
+            yield from resample.strips(sheet, ink, (1, 1), OVERHANG_DOTS, layout)
 
 
 def _move(page: Image.Image, rows: Rows, scale: float, line: Image.Image, origin: int) -> None:

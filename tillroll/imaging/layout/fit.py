@@ -9,7 +9,7 @@ from tillroll.imaging.sheet import Box
 
 # Smoothing spreads ink that is exactly as wide as the head over one more dot on each side. Those
 # dots are folded into the edge, because scaling by 0.997 would blur every barcode.
-FOLD_DOTS = 2
+OVERHANG_DOTS = 2
 ROLL_SLACK_DOTS = 24  # "80 mm" pages run from 79 to 82.5 mm
 OFFICE_MM = 140  # A5 and wider
 LONG_GAP_MM = 25  # on such a page, which closes up
@@ -27,7 +27,7 @@ def is_office_size(width: float, layout: Layout) -> bool:
     return width >= OFFICE_MM * layout.mm
 
 
-def is_untidy(runs: Sequence[Box], width: float, layout: Layout, scale: float = 1) -> bool:
+def has_gap_or_specks(runs: Sequence[Box], width: float, layout: Layout, scale: float = 1) -> bool:
     """Whether an office page has a long gap or specks. `scale` takes the runs to dots."""
     gaps = (lower.top - upper.bottom for upper, lower in pairwise(runs))
     return is_office_size(width, layout) and (
@@ -36,12 +36,12 @@ def is_untidy(runs: Sequence[Box], width: float, layout: Layout, scale: float = 
     )
 
 
-def needs_layout(width: float, height: float, ink_width: float, layout: Layout, *, untidy: bool) -> bool:
+def needs_layout(width: float, height: float, ink_width: float, layout: Layout, *, gap_or_specks: bool) -> bool:
     """False for a page that `place` alone does well, and that should not pay for more."""
     if layout.fit not in ("Auto", "Label") or layout.quarter_turns or width * height > LAYOUT_PIXELS:
         return False
     seeks_labels = not is_for_roll(width, layout) and (layout.on_labels or layout.fit == "Label")
-    return ink_width > layout.head_dots + FOLD_DOTS or seeks_labels or (untidy and not layout.on_labels)
+    return ink_width > layout.head_dots + OVERHANG_DOTS or seeks_labels or (gap_or_specks and not layout.on_labels)
 
 
 def text_pt(line_dots: float, layout: Layout) -> float:
@@ -74,16 +74,16 @@ def place(width: float, height: float, ink: Sequence[float], layout: Layout, war
     head = layout.head_dots
     ink_width = max(1.0, ink[2] - ink[0])
     for_roll = is_for_roll(width, layout)
-    too_wide = ink_width > head + FOLD_DOTS
+    too_wide = ink_width > head + OVERHANG_DOTS
     if layout.fit == "Page":
         scale = min(head / width, layout.label_dots / height) if layout.label_dots else head / width
     elif layout.fit == "Width" or (layout.fit != "None" and too_wide):
         scale = head / ink_width
     else:
         scale = 1.0
-    if layout.fit != "None" and layout.label_dots and ink[3] * scale > layout.label_dots + FOLD_DOTS:
+    if layout.fit != "None" and layout.label_dots and ink[3] * scale > layout.label_dots + OVERHANG_DOTS:
         scale = layout.label_dots / ink[3]
-    if abs(scale - 1) * max(ink_width, head) <= FOLD_DOTS:
+    if abs(scale - 1) * max(ink_width, head) <= OVERHANG_DOTS:
         scale = 1.0
     left, right = ink[0] * scale, ink[2] * scale
     if layout.fit == "None" and too_wide:

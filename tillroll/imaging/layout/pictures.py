@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from PIL import Image
 
-from tillroll.imaging.layout.fit import is_untidy, needs_layout
+from tillroll.imaging.layout.fit import has_gap_or_specks, needs_layout
 from tillroll.imaging.layout.resample import READ_BYTES, fit_sheet, scaled
 from tillroll.imaging.page import Layout, Page, Warn
 from tillroll.imaging.sheet import Box, Sheet, enclose
@@ -19,8 +19,8 @@ def sheet_pages(sheet: Sheet, x_scale: float, y_scale: float, layout: Layout, wa
     reduced = min(1.0, WIDEST_SHEET_MM * layout.mm / (sheet.width * x_scale))
     scales = (x_scale * reduced, y_scale * reduced)
     width, height = int(sheet.width * scales[0]), int(sheet.height * scales[1])
-    untidy = is_untidy(sheet.runs, width, layout, scales[1])
-    if ink and height and needs_layout(width, height, ink.width * x_scale, layout, untidy=untidy):
+    gap_or_specks = has_gap_or_specks(sheet.runs, width, layout, scales[1])
+    if ink and height and needs_layout(width, height, ink.width * x_scale, layout, gap_or_specks=gap_or_specks):
         from tillroll.imaging.layout.stage import Source, lay_out
 
         def render(scale: float, box: Box) -> Image.Image:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from PIL import Image, ImageChops
 
-from tillroll.imaging.halftone import Above, halftone
+from tillroll.imaging.halftone.dots import StripState, halftone
 from tillroll.imaging.halftone.levels import NEAR_DOTS
 from tillroll.imaging.halftone.outlines import BLURRED_FROM_SCALE, enlarge
-from tillroll.imaging.layout.fit import FOLD_DOTS, place, report_plain
+from tillroll.imaging.layout.fit import OVERHANG_DOTS, place, report_plain
 from tillroll.imaging.page import Layout, Page, Warn, check_length
 from tillroll.imaging.sheet import Box, Sheet, enclose
 
@@ -41,14 +41,14 @@ def strips(sheet: Sheet, ink: Box, scale: tuple[float, float], left_dots: int, l
     first = int(ink.top * scale[1])
     end = min(math.ceil(ink.bottom * scale[1]), max(first + 1, round(sheet.height * scale[1])))
     yield from white(first, layout)
-    above = Above()
+    above = StripState()
     for top in range(first, end, STRIP_ROWS):
         yield _strip(sheet, scale, left_dots, layout, range(top, min(end, top + STRIP_ROWS)), range(first, end), above)
 
 
 def streamed(sheet: Sheet, chunks: Iterator[bytes], height: int, layout: Layout) -> Iterator[bytes]:
     """A page that is known to fit at one pixel to a dot, printed while its rows still arrive."""
-    above = Above()
+    above = StripState()
     for top in range(0, height, STRIP_ROWS):
         bottom = min(height, top + STRIP_ROWS)
         while sheet.height < min(height, bottom + CONTEXT_ROWS):
@@ -65,7 +65,13 @@ def streamed(sheet: Sheet, chunks: Iterator[bytes], height: int, layout: Layout)
 
 
 def _strip(
-    sheet: Sheet, scale: tuple[float, float], left_dots: int, layout: Layout, rows: range, inked: range, above: Above
+    sheet: Sheet,
+    scale: tuple[float, float],
+    left_dots: int,
+    layout: Layout,
+    rows: range,
+    inked: range,
+    above: StripState,
 ) -> bytes:
     context = range(max(inked.start, rows.start - CONTEXT_ROWS), min(inked.stop, rows.stop + CONTEXT_ROWS))
     dots = halftone(
@@ -76,18 +82,18 @@ def _strip(
 
 
 def _window(sheet: Sheet, scale: tuple[float, float], left_dots: int, head_dots: int, rows: range) -> Image.Image:
-    wide = Image.new("L", (head_dots + 2 * FOLD_DOTS, len(rows)), 255)
-    origin = left_dots - FOLD_DOTS
+    wide = Image.new("L", (head_dots + 2 * OVERHANG_DOTS, len(rows)), 255)
+    origin = left_dots - OVERHANG_DOTS
     columns = range(max(0, origin), min(origin + wide.width, max(1, round(sheet.width * scale[0]))))
     step = max(1, int(READ_BYTES // sheet.width * scale[1]))
     for top in rows[::step]:
         part = scaled(sheet, scale, columns, range(top, min(rows.stop, top + step)))
         wide.paste(part, (columns.start - origin, top - rows.start))
-    for edge, outward in ((FOLD_DOTS, -1), (FOLD_DOTS + head_dots - 1, 1)):
-        for x in range(edge + outward, edge + outward * (FOLD_DOTS + 1), outward):
+    for edge, outward in ((OVERHANG_DOTS, -1), (OVERHANG_DOTS + head_dots - 1, 1)):
+        for x in range(edge + outward, edge + outward * (OVERHANG_DOTS + 1), outward):
             pair = (wide.crop((at, 0, at + 1, wide.height)) for at in (edge, x))
             wide.paste(ImageChops.darker(*pair), (edge, 0))
-    return wide.crop((FOLD_DOTS, 0, FOLD_DOTS + head_dots, wide.height))
+    return wide.crop((OVERHANG_DOTS, 0, OVERHANG_DOTS + head_dots, wide.height))
 
 
 def scaled(sheet: Sheet, scale: tuple[float, float], columns: range, rows: range) -> Image.Image:

@@ -7,13 +7,21 @@ from typing import NamedTuple
 import numpy as np
 
 from tillroll.imaging.layout import draw, resample
-from tillroll.imaging.layout.blobs import Grey, bounds
-from tillroll.imaging.layout.codes import find_codes
-from tillroll.imaging.layout.dust import specks
-from tillroll.imaging.layout.fit import FOLD_DOTS, is_for_roll, is_office_size, warn_of_small_text
-from tillroll.imaging.layout.labels import INK_BELOW, Label, find_labels, upright_turns
-from tillroll.imaging.layout.lines import CONTRAST, Band, measure
-from tillroll.imaging.layout.plan import Parts, Plan, Stamp, choose_scale, least_width, make_plan, text_heights
+from tillroll.imaging.layout.arrays import Grey, bounds
+from tillroll.imaging.layout.fit import OVERHANG_DOTS, is_for_roll, is_office_size, warn_of_small_text
+from tillroll.imaging.layout.measure.codes import find_codes
+from tillroll.imaging.layout.measure.labels import INK_BELOW, Label, find_labels, upright_turns
+from tillroll.imaging.layout.measure.lines import CONTRAST, Band, find_bands
+from tillroll.imaging.layout.measure.specks import find_specks
+from tillroll.imaging.layout.plan.planner import (
+    MeasuredPage,
+    PlacedCode,
+    Plan,
+    choose_scale,
+    least_width,
+    make_plan,
+    text_heights,
+)
 from tillroll.imaging.layout.view import Render, View
 from tillroll.imaging.page import WHITE_FROM, Layout, Page, Warn, check_length
 from tillroll.imaging.sheet import Box, enclose
@@ -32,11 +40,11 @@ class Source(NamedTuple):
     is_picture: bool = False
 
 
-class _Item(NamedTuple):
+class _OutputPage(NamedTuple):
     """What becomes one page."""
 
     view: View
-    parts: Parts
+    parts: MeasuredPage
     is_label: bool = False
     white_above: int = 0
     white_below: int = 0
@@ -46,7 +54,7 @@ def lay_out(
     sources: Iterable[Source], layout: Layout, warn: Warn, reads_left_to_right: Callable[[], bool] | None = None
 ) -> Iterator[Page] | None:
     """None where the plain way does as well, which it does with pictures, and on labels with a page that holds none."""
-    items: list[_Item | None] = []
+    items: list[_OutputPage | None] = []
     left_out = False
     for source in sources:
         found, rest = _divide(source, layout)
@@ -61,7 +69,7 @@ def lay_out(
         warn("no label was found, so the whole document prints; a label has a large barcode and is at most 112 mm wide")
     if left_out:
         warn("only the labels print, and the text and pictures around them are left out; Fit=Shrink prints everything")
-    others = _side_by_side([item for item in items if item and not item.is_label])
+    others = _with_shared_edges([item for item in items if item and not item.is_label])
     if not labels and (layout.on_labels or not others):
         _check_plain(others, layout, warn)
         return None
@@ -80,10 +88,10 @@ def lay_out(
 
 
 def _fitting(width: int, layout: Layout) -> float:
-    return 1.0 if width <= layout.head_dots + FOLD_DOTS else layout.head_dots / width
+    return 1.0 if width <= layout.head_dots + OVERHANG_DOTS else layout.head_dots / width
 
 
-def _divide(source: Source, layout: Layout) -> tuple[list[_Item], _Item | None]:
+def _divide(source: Source, layout: Layout) -> tuple[list[_OutputPage], _OutputPage | None]:
     """The page's labels, and the rest of it."""
     if source.ink is None:
         return [], None
@@ -92,7 +100,7 @@ def _divide(source: Source, layout: Layout) -> tuple[list[_Item], _Item | None]:
     view = View(source.render, whole, whole)
     page[: source.ink.top] = page[source.ink.bottom :] = 255
     if not is_for_roll(source.width, layout):
-        view = view.without(specks(page < WHITE_FROM, mm))
+        view = view.without(find_specks(page < WHITE_FROM, mm))
     found = find_labels(view.grey(page), mm, is_picture=source.is_picture)
     labels = [_label(view, page, label, layout) for label in found.labels]
     if labels:
@@ -105,10 +113,10 @@ def _divide(source: Source, layout: Layout) -> tuple[list[_Item], _Item | None]:
     if labels:
         view = view._replace(quarter_turns=upright_turns(view.grey(page) < INK_BELOW, mm))
     parts = _measured(view, view.grey(page), layout, closes_gaps=is_office_size(source.width, layout))
-    return labels, _Item(view, parts, False, *((0, 0) if labels else (ink.top, source.height - ink.bottom)))
+    return labels, _OutputPage(view, parts, False, *((0, 0) if labels else (ink.top, source.height - ink.bottom)))
 
 
-def _label(view: View, page: Grey, label: Label, layout: Layout) -> _Item:
+def _label(view: View, page: Grey, label: Label, layout: Layout) -> _OutputPage:
     view = view.cropped(label.box.grown(1))._replace(quarter_turns=label.quarter_turns)
     width, height = view.extent[2:]
     upright, turned = _fitting(width, layout), _fitting(height, layout)
@@ -116,12 +124,12 @@ def _label(view: View, page: Grey, label: Label, layout: Layout) -> _Item:
         view = view._replace(quarter_turns=(label.quarter_turns + 3) % 4)
     grey = view.grey(page)
     codes = find_codes(view, grey, layout.mm)
-    return _Item(view, Parts(view.extent.width, measure(grey, layout.mm), codes, is_rigid=True), True)
+    return _OutputPage(view, MeasuredPage(view.extent.width, find_bands(grey, layout.mm), codes, is_rigid=True), True)
 
 
 def _label_scale(view: View, layout: Layout) -> float:
     height = view.extent.height
-    too_long = layout.label_dots and height > layout.label_dots + FOLD_DOTS
+    too_long = layout.label_dots and height > layout.label_dots + OVERHANG_DOTS
     return min(_fitting(view.extent.width, layout), layout.label_dots / height if too_long and layout.label_dots else 1)
 
 
@@ -136,22 +144,22 @@ def _chequered(grey: Grey, boxes: list[Box]) -> Grey:
     return grey
 
 
-def _measured(view: View, grey: Grey, layout: Layout, *, closes_gaps: bool) -> Parts:
-    bands = measure(grey, layout.mm)
+def _measured(view: View, grey: Grey, layout: Layout, *, closes_gaps: bool) -> MeasuredPage:
+    bands = find_bands(grey, layout.mm)
     sample = grey[::5, ::5].astype(int)
     is_plain = np.mean((np.abs(sample - np.median(sample)) <= CONTRAST) | (sample >= INK_BELOW)) >= PLAIN_SHARE
     is_document = bool(is_plain) and sum(band.is_text for band in bands) >= LEAST_LINES
     codes = find_codes(view, grey, layout.mm)
     if sideways := [code.box for code in codes if code.modules.width == 1]:
-        bands = measure(_chequered(grey, sideways), layout.mm)
-    return Parts(view.extent.width, bands, codes, not is_document, closes_gaps and is_document)
+        bands = find_bands(_chequered(grey, sideways), layout.mm)
+    return MeasuredPage(view.extent.width, bands, codes, not is_document, closes_gaps and is_document)
 
 
-def _side_by_side(items: list[_Item]) -> list[_Item]:
+def _with_shared_edges(items: list[_OutputPage]) -> list[_OutputPage]:
     """The pages of one document get the same left and right edge."""
     reach = enclose([item.view.box for item in items if not item.view.quarter_turns])
 
-    def widened(item: _Item) -> _Item:
+    def widened(item: _OutputPage) -> _OutputPage:
         if not reach or item.view.quarter_turns:
             return item
         x = item.view.box.left - reach.left
@@ -185,7 +193,7 @@ def _as_one(bands: Iterable[Band]) -> list[Band]:
     return [Band(bands[0].top, bands[-1].bottom, (whole,))]
 
 
-def _check_plain(items: list[_Item], layout: Layout, warn: Warn) -> None:
+def _check_plain(items: list[_OutputPage], layout: Layout, warn: Warn) -> None:
     """Pages on labels keep their shape, so their codes can only be warned of."""
     scale = min((_fitting(item.parts.width, layout) for item in items), default=1)
     if scale < 1 and any(code.unit_dots * scale < code.least_dots for item in items for code in item.parts.codes):
@@ -196,8 +204,8 @@ def _warn_of_code(warn: Warn) -> None:
     warn("a barcode is too fine for this paper, and may not scan; give it wider bars or less data, or use wider paper")
 
 
-def _pages(items: list[_Item | None], shared: tuple[float, bool], layout: Layout, warn: Warn) -> Iterator[Page]:
-    planned: list[tuple[_Item, Plan] | None] = []
+def _pages(items: list[_OutputPage | None], shared: tuple[float, bool], layout: Layout, warn: Warn) -> Iterator[Page]:
+    planned: list[tuple[_OutputPage, Plan] | None] = []
     for item in items:
         if item is None:
             planned.append(None)
@@ -225,7 +233,7 @@ def _pages(items: list[_Item | None], shared: tuple[float, bool], layout: Layout
         yield Page(strips, layout.label_dots or above + length + item.white_below * plan.scale, item.is_label)
 
 
-def _notes(item: _Item, plan: Plan) -> Iterator[str]:
+def _notes(item: _OutputPage, plan: Plan) -> Iterator[str]:
     if item.is_label:
         yield "found a label" + (", and turned it" if item.view.quarter_turns else "")
     elif item.view.left_out and not item.view.quarter_turns and item.white_above + item.white_below:
@@ -237,5 +245,5 @@ def _notes(item: _Item, plan: Plan) -> Iterator[str]:
     if plan.closed_gaps:
         yield "closed up a long white gap"
     yield "kept true size" if plan.scale == 1 else f"shrank to {plan.scale:.0%}"
-    if any(isinstance(step, Stamp) for step in plan.steps):
+    if any(isinstance(step, PlacedCode) for step in plan.steps):
         yield "drew barcodes again on whole dots"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
-from tillroll.imaging.layout.blobs import Grey, within
+from tillroll.imaging.layout.arrays import Grey, within
 from tillroll.imaging.sheet import Box
 
 Render = Callable[[float, Box], Image.Image]

@@ -12,9 +12,10 @@ from typing import BinaryIO, NamedTuple
 
 from PIL import Image
 
-from tillroll.imaging.layout import furniture, resample
-from tillroll.imaging.layout.fit import FOLD_DOTS, Placement, is_untidy, needs_layout, place, report_plain
+from tillroll.imaging.layout import resample
+from tillroll.imaging.layout.fit import OVERHANG_DOTS, Placement, has_gap_or_specks, needs_layout, place, report_plain
 from tillroll.imaging.page import Layout, Page, Warn, check_length
+from tillroll.imaging.readers import header_footer
 from tillroll.imaging.readers.poppler import SLICE, Pdf
 from tillroll.imaging.sheet import INVERTED, Box, Sheet, enclose
 from tillroll.scratch import scratch_file
@@ -24,42 +25,42 @@ MOST_LINES, FIRST_PAGES = 40, 3  # that stand for the rest
 RIGHT_TO_LEFT = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"  # whose lines cannot be wrapped from the left
 
 
-class _Seen(NamedTuple):
+class _FirstPass(NamedTuple):
     number: int
     width: float
     height: float
     ink: Box | None  # in dots at true size
     sheet: Sheet | None  # its rendering at true size, if that was kept
     lines: list[Box]  # some of its runs of inked rows
-    is_untidy: bool
+    has_gap_or_specks: bool
 
 
 def pages(pdf: Pdf, sizes: dict[int, tuple[float, float]], layout: Layout, warn: Warn) -> Iterator[Page]:
     for size in sizes.values():
         check_length(max(size), layout.dpi)
     with scratch_file() as file:
-        seen = list(_survey(pdf, sizes, layout, file, warn))
-        ink = enclose([page.ink for page in seen if page.ink]) or Box(0, 0, 1, 1)
-        width, height = max(page.width for page in seen), max(page.height for page in seen)
-        untidy = any(page.is_untidy for page in seen)
-        is_wanted = width < SLICE.right and needs_layout(width, height, ink.width, layout, untidy=untidy)
-        if is_wanted and (laid_out := _laid_out(pdf, seen, layout, warn)):
+        rendered = list(_first_pass(pdf, sizes, layout, file, warn))
+        ink = enclose([page.ink for page in rendered if page.ink]) or Box(0, 0, 1, 1)
+        width, height = max(page.width for page in rendered), max(page.height for page in rendered)
+        gap_or_specks = any(page.has_gap_or_specks for page in rendered)
+        is_wanted = width < SLICE.right and needs_layout(width, height, ink.width, layout, gap_or_specks=gap_or_specks)
+        if is_wanted and (laid_out := _laid_out(pdf, rendered, layout, warn)):
             yield from laid_out
             return
         placement = place(width, height, ink, layout, warn)
-        report_plain([line for page in seen for line in page.lines], 1, placement.scale, layout, warn)
+        report_plain([line for page in rendered for line in page.lines], 1, placement.scale, layout, warn)
         check_length(ink.bottom * placement.scale, layout.dpi)
         tenths = round(254 / layout.dpi, 9)  # of a millimetre, in a dot
-        for page in seen:
+        for page in rendered:
             # Page sizes are rounded points. Without this, 40 mm labels would each be 320.01 dots.
             length_dots = round(page.height * tenths) / tenths
             yield Page(_strips(pdf, page, placement, layout), layout.label_dots or length_dots * placement.length_scale)
 
 
-def _laid_out(pdf: Pdf, seen: list[_Seen], layout: Layout, warn: Warn) -> Iterator[Page] | None:
+def _laid_out(pdf: Pdf, rendered: list[_FirstPass], layout: Layout, warn: Warn) -> Iterator[Page] | None:
     from tillroll.imaging.layout.stage import Source, lay_out
 
-    def render(page: _Seen, scale: float, box: Box) -> Image.Image:
+    def render(page: _FirstPass, scale: float, box: Box) -> Image.Image:
         if scale == 1 and page.sheet and box.bottom <= page.sheet.height:
             rows = page.sheet.read(box.top, box.bottom)
             return Image.frombytes("L", (page.sheet.width, box.height), rows).crop(box.moved(0, -box.top))
@@ -67,16 +68,16 @@ def _laid_out(pdf: Pdf, seen: list[_Seen], layout: Layout, warn: Warn) -> Iterat
         return Image.frombytes("L", (box.width, box.height), rows)
 
     def reads_left_to_right() -> bool:
-        text = "".join(word.text for page in seen[:FIRST_PAGES] for word in pdf.words(page.number))
+        text = "".join(word.text for page in rendered[:FIRST_PAGES] for word in pdf.words(page.number))
         return not re.search(RIGHT_TO_LEFT, text)
 
-    sources = (Source(partial(render, page), int(page.width), int(page.height), page.ink) for page in seen)
+    sources = (Source(partial(render, page), int(page.width), int(page.height), page.ink) for page in rendered)
     return lay_out(sources, layout, warn, reads_left_to_right)
 
 
-def _survey(
+def _first_pass(
     pdf: Pdf, sizes: dict[int, tuple[float, float]], layout: Layout, file: BinaryIO, warn: Warn
-) -> Iterator[_Seen]:
+) -> Iterator[_FirstPass]:
     scale = min(1.0, (SLICE.right - 1) / max(width for width, _ in sizes.values()))
     reach = None if layout.drop_header_footer and scale == 1 else (0.0, 0.0)
     frames = pdf.whole_pages({number: size[1] for number, size in sizes.items()}, scale)
@@ -90,11 +91,11 @@ def _survey(
             sheet.add(chunk)
         own = reach or (0.0, 0.0)
         if reach is None or any(reach):  # the first page says whether to look, and each has its own margins
-            own = furniture.margins(sheet.runs, height, layout.dpi, lambda: pdf.words(number))  # noqa: B023
+            own = header_footer.margins(sheet.runs, height, layout.dpi, lambda: pdf.words(number))  # noqa: B023
         if reach is None and any(reach := own):
             warn("left out the browser's header and footer; HeaderFooter=Keep prints them")
-        runs = furniture.body(sheet.runs, height, own)
-        ink, untidy = enclose(runs), is_untidy(runs, width, layout)
+        runs = header_footer.body(sheet.runs, height, own)
+        ink, gap_or_specks = enclose(runs), has_gap_or_specks(runs, width, layout)
         lines = [run.scaled(1 / scale) for run in runs[:MOST_LINES]]
         if layout.quarter_turns:
             sheet = resample.turn(sheet, layout.quarter_turns, ink)
@@ -103,22 +104,22 @@ def _survey(
         if ink and scale < 1:
             ink = Box(*(int(edge / scale) for edge in ink[:2]), *(math.ceil(edge / scale) for edge in ink[2:]))
         sheet.runs.clear()
-        yield _Seen(number, width, height, ink, sheet if sheet.file else None, lines, untidy)
+        yield _FirstPass(number, width, height, ink, sheet if sheet.file else None, lines, gap_or_specks)
 
 
-def _strips(pdf: Pdf, page: _Seen, placement: Placement, layout: Layout) -> Iterator[bytes]:
+def _strips(pdf: Pdf, page: _FirstPass, placement: Placement, layout: Layout) -> Iterator[bytes]:
     scale, left = placement.scale, placement.left_dots
     if page.ink is None:
         return
     if page.sheet and (scale == 1 or layout.quarter_turns):  # poppler cannot turn a page
-        survey_scale = 1.0 if page.sheet.width > page.width - 1 else page.sheet.width / page.width
-        ink = Box(*(round(edge * survey_scale) for edge in page.ink))
-        yield from resample.strips(page.sheet, ink, (scale / survey_scale,) * 2, left, layout)
+        first_scale = 1.0 if page.sheet.width > page.width - 1 else page.sheet.width / page.width
+        ink = Box(*(round(edge * first_scale) for edge in page.ink))
+        yield from resample.strips(page.sheet, ink, (scale / first_scale,) * 2, left, layout)
         return
     box = Box(
-        max(0, left - FOLD_DOTS),
+        max(0, left - OVERHANG_DOTS),
         int(page.ink.top * scale),
-        min(math.ceil(page.width * scale - 0.01), left + layout.head_dots + FOLD_DOTS),
+        min(math.ceil(page.width * scale - 0.01), left + layout.head_dots + OVERHANG_DOTS),
         min(math.ceil(page.height * scale - 0.01), math.ceil(page.ink.bottom * scale)),
     )
     if box.right <= box.left:

@@ -37,9 +37,9 @@ def parse(data: bytes | mmap, at: int = 0) -> tuple[Value, int]:
         return Reference(int(match[1]), int(match[2])), at
     if token == b"(":
         depth = 1
-        for mark in _IN_STRING.finditer(data, at):
-            if not (depth := depth + (mark[0] == b"(") - (mark[0] == b")")):
-                return data[at - 1 : mark.end()], mark.end()
+        for token in _IN_STRING.finditer(data, at):
+            if not (depth := depth + (token[0] == b"(") - (token[0] == b")")):
+                return data[at - 1 : token.end()], token.end()
         raise ValueError("a string has no end")
     if token not in (b"[", b"<<"):
         return token, at

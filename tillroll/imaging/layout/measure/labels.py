@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tillroll.imaging.layout.blobs import Grey, Mask, blobs, bounds, means, spans, widened, within
+from tillroll.imaging.layout.arrays import Grey, Mask, blobs, bounds, means, spans, widened, within
 from tillroll.imaging.sheet import Box
 
 SHORT_SIDE_MM, LONG_SIDE_MM = (50, 112), (80, 215)
@@ -159,7 +159,7 @@ def _cut_lines(ink: Mask, mm: float) -> Iterator[Box]:
                     yield line
 
 
-def _panels(ink: Mask, area: Box, mm: float, partings: list[Box]) -> Iterator[Box]:
+def _panels(ink: Mask, area: Box, mm: float, cut_lines: list[Box]) -> Iterator[Box]:
     """Divide the ink until each part could be a label: at a cut line, the sheet's fold, or the widest gap."""
     box = _inked(ink, area)
     if box is None:
@@ -169,7 +169,7 @@ def _panels(ink: Mask, area: Box, mm: float, partings: list[Box]) -> Iterator[Bo
         origin, fold = box[axis], ink.shape[1 - axis] / 2
         for start, end in spans(~ink[within(box)].any(axis)):
             start, end = start + origin, end + origin  # noqa: PLW2901
-            is_cut = any(start <= line[axis] and line[axis + 2] <= end for line in partings)
+            is_cut = any(start <= line[axis] and line[axis + 2] <= end for line in cut_lines)
             if is_cut or end - start >= GAP_MM * mm:
                 gaps.append((is_cut, start <= fold <= end, end - start, axis, start, end))
     short, long = sorted((box.width / mm, box.height / mm))
@@ -181,7 +181,7 @@ def _panels(ink: Mask, area: Box, mm: float, partings: list[Box]) -> Iterator[Bo
     best = [gap for gap in gaps if gap[:2] == (is_cut, on_fold)]
     narrowing = [gap for gap in best if on_fold and gap[3] == int(box.height > box.width)]
     for half in _halves(box, *max(narrowing or best)[3:]):
-        yield from _panels(ink, half, mm, partings)
+        yield from _panels(ink, half, mm, cut_lines)
 
 
 def find_labels(grey: Grey, mm: float, *, is_picture: bool) -> Found:
@@ -211,17 +211,17 @@ def find_labels(grey: Grey, mm: float, *, is_picture: bool) -> Found:
 
     cut_lines = list(_cut_lines(ink, mm))
     labels = list(filter(None, map(label, _frames(ink, mm))))
-    is_marked_out = bool(labels or cut_lines)
-    if is_picture and not is_marked_out and (labels := whole_picture()):
+    is_outlined = bool(labels or cut_lines)
+    if is_picture and not is_outlined and (labels := whole_picture()):
         return Found(labels, [])
     for box in (*cut_lines, *(found.box for found in labels)):
         ink[within(box)] = False
     for found in filter(None, map(label, _panels(ink, whole, mm, cut_lines))):
-        # Upright text across the sheet, with nothing to mark it out, is a receipt or a letter.
+        # Upright text across the sheet, with no frame or cut line, is a receipt or a letter.
         labels += [found] * bool(cut_lines or found.quarter_turns or found.box.width <= SHORT_SIDE_MM[1] * mm)
     if not labels:  # its own rules may look like cut lines
         return Found(whole_picture(), [])
-    if len(labels) == 1 and not is_marked_out and not labels[0].quarter_turns:
+    if len(labels) == 1 and not is_outlined and not labels[0].quarter_turns:
         # It may be one side, or the end, of a receipt.
         labels *= not _has_prices(text[within(bounds(ink) or whole)], mm)
     return Found(sorted(labels, key=lambda found: (round(found.box.top / (30 * mm)), found.box.left)), cut_lines)

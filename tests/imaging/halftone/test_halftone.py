@@ -99,7 +99,7 @@ def on_ground(ground):
     ],
     ids=["orange", "sky", "gradient", "fading scan", "scan"],
 )
-def test_a_light_ground_behind_marks_prints_as_paper(ground):
+def test_a_light_ground_behind_ink_prints_as_paper(ground):
     paper = on_ground(ground)
     assert scan(paper) == {"R004821"}
     assert dots(paper) == pytest.approx(dots(on_ground(Image.new("L", (1, 1), 255))), rel=0.03)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image, ImageOps
 
-from tillroll.imaging.layout.blobs import Grey, Mask, blobs, bounds, means, spans, widened, within
-from tillroll.imaging.layout.scanner import Reading, read_codes
+from tillroll.imaging.layout.arrays import Grey, Mask, blobs, bounds, means, spans, widened, within
+from tillroll.imaging.layout.measure.zxing import Reading, read_codes
 from tillroll.imaging.layout.view import View
 from tillroll.imaging.sheet import Box
 

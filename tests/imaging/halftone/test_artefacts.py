@@ -1,4 +1,4 @@
-"""The paper shows no mark that the source lacks."""
+"""The paper shows no ink that the source lacks."""
 
 import io
 import random
@@ -8,7 +8,7 @@ from PIL import Image, ImageChops, ImageDraw, ImageFilter
 from reportlab.lib.utils import ImageReader
 
 from tests.support import bar, dots, ink, pdf, printed, saved, together, words
-from tillroll.imaging.halftone import Above, halftone
+from tillroll.imaging.halftone.dots import StripState, halftone
 from tillroll.imaging.halftone.levels import PAPER_FROM
 from tillroll.text.glyphs import draw_line
 
@@ -125,7 +125,7 @@ def test_a_photographed_receipt_prints_as_its_text(seed):
 
 
 def test_blank_grey_paper_under_the_text_is_white_but_a_grey_picture_is_not():
-    above, blank = Above(), Image.new("L", (576, 200), 150)
+    above, blank = StripState(), Image.new("L", (576, 200), 150)
     assert count(inked(blank, above)) > 0
     inked(photographed(0)[0], above)
     assert [count(inked(blank, above)) for _ in range(2)] == [0, 0]

@@ -55,7 +55,7 @@ def _line(words: list[Word], outermost: Word) -> _Line:
         ("\t" if word.left_pt - before.right_pt > size_pt * CORNER_GAP else " ") + word.text
         for before, word in pairwise(own)
     )
-    # Firefox writes "file" with a ligature, and dates carry direction marks and narrow spaces.
+    # Firefox writes "file" with a ligature, and dates carry bidi controls and narrow spaces.
     text = "".join(char for char in unicodedata.normalize("NFKC", text) if unicodedata.category(char) != "Cf")
     shared = any(top_pt < (word.top_pt + word.bottom_pt) / 2 < bottom_pt for word in others)
     return _Line(text, top_pt, bottom_pt, size_pt, shared)

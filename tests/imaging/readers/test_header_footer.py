@@ -82,5 +82,5 @@ def test_a_last_line_that_reaches_into_the_footer_prints():
 
 
 @pytest.mark.parametrize("y", [832, 30])
-def test_a_picture_beyond_the_furniture_prints(y):
+def test_a_picture_beyond_the_header_or_footer_prints(y):
     assert lines_printed(document(FIREFOX, extra=lambda canvas: canvas.rect(18, y, 90, 5, 0, 1))) >= 3

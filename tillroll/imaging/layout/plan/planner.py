@@ -4,14 +4,14 @@ import statistics
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from tillroll.imaging.layout.columns import ALIGNED_DOTS, Columns
-from tillroll.imaging.layout.fit import FOLD_DOTS, LONG_GAP_MM, SMALLEST_PT, text_pt
-from tillroll.imaging.layout.lines import Band, Cell
+from tillroll.imaging.layout.fit import LONG_GAP_MM, OVERHANG_DOTS, SMALLEST_PT, text_pt
+from tillroll.imaging.layout.measure.lines import Band, Cell
+from tillroll.imaging.layout.plan.columns import ALIGNED_DOTS, Columns
 from tillroll.imaging.page import Layout
 from tillroll.imaging.sheet import Box
 
 if TYPE_CHECKING:
-    from tillroll.imaging.layout.codes import Code
+    from tillroll.imaging.layout.measure.codes import Code
 
 CLOSED_GAP_MM = 8
 WRAP_GAIN = 1.25  # lines wrap only if the page is this much larger for it
@@ -21,7 +21,7 @@ EVEN_ENOUGH_DOTS = 4  # a module this large does not mind a dot more or less
 LEAST_BAR_MM, QUIET_MM = 6, 2
 
 
-class Parts(NamedTuple):
+class MeasuredPage(NamedTuple):
     """A measured page."""
 
     width: int
@@ -46,7 +46,7 @@ class Rows(NamedTuple):
     space_above: int = 0
 
 
-class Stamp(NamedTuple):
+class PlacedCode(NamedTuple):
     """A code on whole dots. Its place and size are on the paper."""
 
     code: "Code"
@@ -58,7 +58,7 @@ class Stamp(NamedTuple):
 class Plan(NamedTuple):
     scale: float
     width: int  # before scaling
-    steps: list[Rows | Stamp]
+    steps: list[Rows | PlacedCode]
     unsaved_codes: int = 0
     wrapped_lines: int = 0
     closed_gaps: int = 0
@@ -95,7 +95,7 @@ def _wrappable(bands: Sequence[Band]) -> set[int]:
     }
 
 
-def _without(parts: Parts, rows: set[int]) -> list[Band]:
+def _without(parts: MeasuredPage, rows: set[int]) -> list[Band]:
     """The bands with no cells for these lines, nor for codes that can have a line of their own."""
     alone = [code.box for code in parts.codes if _stands_alone(code, parts.bands)]
 
@@ -109,7 +109,7 @@ def _without(parts: Parts, rows: set[int]) -> list[Band]:
     ]
 
 
-def least_width(parts: Parts, *, wrap: bool) -> int:
+def least_width(parts: MeasuredPage, *, wrap: bool) -> int:
     if parts.is_rigid:
         return parts.width
     rows = _wrappable(parts.bands) if wrap else set()
@@ -117,16 +117,16 @@ def least_width(parts: Parts, *, wrap: bool) -> int:
     return max(1, Columns(_without(parts, rows), parts.width).least_width, *words)
 
 
-def text_heights(pages: Sequence[Parts]) -> list[int]:
+def text_heights(pages: Sequence[MeasuredPage]) -> list[int]:
     return [band.height for parts in pages for band in parts.bands if band.is_text]
 
 
-def choose_scale(pages: Sequence[Parts], layout: Layout, *, wraps_freely: bool) -> tuple[float, bool]:
+def choose_scale(pages: Sequence[MeasuredPage], layout: Layout, *, wraps_freely: bool) -> tuple[float, bool]:
     """One scale for all the pages, and whether lines wrap. Unless `wraps_freely`, they do so only to stay legible."""
 
     def scale(*, wrap: bool) -> float:
         width = max(least_width(parts, wrap=wrap) for parts in pages)
-        return 1.0 if width <= layout.head_dots + FOLD_DOTS else layout.head_dots / width
+        return 1.0 if width <= layout.head_dots + OVERHANG_DOTS else layout.head_dots / width
 
     whole = scale(wrap=False)
     if whole * WRAP_GAIN > 1 or not (heights := text_heights(pages)):
@@ -136,9 +136,9 @@ def choose_scale(pages: Sequence[Parts], layout: Layout, *, wraps_freely: bool) 
     return (wrapped, True) if is_needed and wrapped >= whole * WRAP_GAIN else (whole, False)
 
 
-def make_plan(parts: Parts, scale: float, layout: Layout, *, wrap: bool = False) -> Plan:
+def make_plan(parts: MeasuredPage, scale: float, layout: Layout, *, wrap: bool = False) -> Plan:
     room = int(layout.head_dots / scale)
-    width = parts.width if parts.width * scale <= layout.head_dots + FOLD_DOTS or parts.is_rigid else room
+    width = parts.width if parts.width * scale <= layout.head_dots + OVERHANG_DOTS or parts.is_rigid else room
     long = {row for row in _wrappable(parts.bands) if parts.bands[row].cells[0].width > width} if wrap else set()
     bands = list(parts.bands) if parts.is_rigid else _without(parts, long)
     columns = Columns([] if parts.is_rigid else bands, parts.width)
@@ -147,19 +147,19 @@ def make_plan(parts: Parts, scale: float, layout: Layout, *, wrap: bool = False)
         bands = _without(parts, long)
         columns = Columns(bands, parts.width)
     shifts = [] if parts.is_rigid else columns.shifts(width)
-    stamps = [(code, _stamp(code, parts, scale, width, layout)) for code in parts.codes]
+    placed_codes = [(code, _place_code(code, parts, scale, width, layout)) for code in parts.codes]
     # One that keeps its size and its lines is drawn again only if its modules are uneven.
-    stamps = [
-        (code, stamp)
-        for code, stamp in stamps
+    placed_codes = [
+        (code, placed)
+        for code, placed in placed_codes
         if scale != 1 or _is_uneven(code) or (not parts.is_rigid and _stands_alone(code, parts.bands))
     ]
-    steps: list[Rows | Stamp] = [stamp for _, stamp in stamps if stamp and stamp.left_dots is None]
-    own_lines = [stamp for _, stamp in stamps if stamp and stamp.left_dots is not None]
+    steps: list[Rows | PlacedCode] = [placed for _, placed in placed_codes if placed and placed.left_dots is None]
+    own_lines = [placed for _, placed in placed_codes if placed and placed.left_dots is not None]
     wrapped = closed = 0
     for row, band in enumerate(_with_fringes(bands, parts.bands)):
         is_inside = 0 < row < len(bands) - 1 and not parts.bands[row].cells
-        replaced = any(_is_only(stamp.code, parts.bands[row], parts) for stamp in own_lines)
+        replaced = any(_is_only(placed.code, parts.bands[row], parts) for placed in own_lines)
         if row in long:
             pieces = _wrapped(
                 band, parts.bands[row].height, columns.is_centred(parts.bands[row].cells[0]), parts.width, width
@@ -177,12 +177,12 @@ def make_plan(parts: Parts, scale: float, layout: Layout, *, wrap: bool = False)
             )
             steps.append(Rows(band.top, band.bottom, moves))
         # Bars go above their caption, and a code that shared its lines goes below them.
-        due = [stamp for stamp in own_lines if band.top < stamp.code.box.bottom <= band.bottom]
-        at = len(steps) - (not replaced and all(_stands_alone(stamp.code, parts.bands) for stamp in due))
+        due = [placed for placed in own_lines if band.top < placed.code.box.bottom <= band.bottom]
+        at = len(steps) - (not replaced and all(_stands_alone(placed.code, parts.bands) for placed in due))
         if due and at < len(steps) and isinstance(last := steps[-1], Rows):
-            steps[-1] = last._replace(top=max(last.top, min(stamp.code.box.bottom for stamp in due)))
+            steps[-1] = last._replace(top=max(last.top, min(placed.code.box.bottom for placed in due)))
         steps[at:at] = due
-    return Plan(scale, width, steps, sum(stamp is None for _, stamp in stamps), wrapped, closed)
+    return Plan(scale, width, steps, sum(placed is None for _, placed in placed_codes), wrapped, closed)
 
 
 def _is_uneven(code: "Code") -> bool:
@@ -209,18 +209,18 @@ def _with_fringes(bands: Sequence[Band], measured: Sequence[Band]) -> list[Band]
     return out
 
 
-def _is_only(code: "Code", band: Band, parts: Parts) -> bool:
+def _is_only(code: "Code", band: Band, parts: MeasuredPage) -> bool:
     inside = code.box.top - ALIGNED_DOTS <= band.top and band.bottom <= code.box.bottom + ALIGNED_DOTS
     return inside and _stands_alone(code, parts.bands)
 
 
-def _stamp(code: "Code", parts: Parts, scale: float, width: int, layout: Layout) -> Stamp | None:
+def _place_code(code: "Code", parts: MeasuredPage, scale: float, width: int, layout: Layout) -> PlacedCode | None:
     """In its place if it is large enough there, else on a line of its own, else turned. None if there is no room."""
     bar_dots = round((code.box.width if code.modules.width == 1 else code.box.height) * scale)
     alone = not parts.is_rigid and _stands_alone(code, parts.bands)
     dots = int(code.unit_dots * scale * 1.05)
     if not alone and (dots >= code.good_dots or (dots >= code.least_dots and parts.is_rigid) or scale == 1):
-        return Stamp(code, code.size(max(1, dots), bar_dots))
+        return PlacedCode(code, code.size(max(1, dots), bar_dots))
     if layout.on_labels:
         return None
     bar_dots = max(bar_dots, round(LEAST_BAR_MM * layout.mm))
@@ -231,7 +231,9 @@ def _stamp(code: "Code", parts: Parts, scale: float, width: int, layout: Layout)
                 share = code.box.left / (parts.width - code.box.width) if parts.width > code.box.width + 8 else 0.5
                 margin = max(0.0, (layout.head_dots - width * scale) / 2)
                 left = margin + share * (layout.head_dots - 2 * margin - size[0])
-                return Stamp(code, (size[0], size[1]), round(min(max(0, left), layout.head_dots - size[0])), is_turned)
+                return PlacedCode(
+                    code, (size[0], size[1]), round(min(max(0, left), layout.head_dots - size[0])), is_turned
+                )
     return None
 
 

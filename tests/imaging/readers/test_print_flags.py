@@ -12,7 +12,7 @@ from tillroll.errors import DocumentError
 
 TILL = "woosim-dt380"
 FONT = b"/Font<</F<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>>>"
-PAGE, MARK = b"10 80 100 9 re f ", b"10 20 50 20 re f "
+PAGE, BOX = b"10 80 100 9 re f ", b"10 20 50 20 re f "
 
 
 def stream(data, more=b""):
@@ -51,11 +51,11 @@ def document(annotation=b"null", *, packed=False, content=PAGE, catalog=b"", ann
 
 
 def stamp(flags):
-    return b"<</Subtype/Stamp/Contents(a \\) (/F 4) >>)/Rect[10 20 60 40]/AP<</N 6 0 R>>%s>>" % flags
+    return b"<</Subtype/PlacedCode/Contents(a \\) (/F 4) >>)/Rect[10 20 60 40]/AP<</N 6 0 R>>%s>>" % flags
 
 
-def expected(marked):
-    return convert(TILL, document(content=PAGE + MARK * marked, annots=b""))
+def expected(with_box):
+    return convert(TILL, document(content=PAGE + BOX * with_box, annots=b""))
 
 
 @pytest.mark.parametrize("packed", [False, True])
@@ -89,7 +89,7 @@ def test_a_layer_follows_its_print_state(on_screen, on_paper, packed):
     layer = b"<</Type/OCG/Name(L)/Usage<</Print<</PrintState/%s>>>>>>" % on_paper
     usage = b"/AS[<</Event/Print/Category[/Print]/OCGs[5 0 R]>>]"
     catalog = b"/OCProperties<</OCGs[5 0 R]/D<</%s[5 0 R]%s>>>>" % (on_screen, usage)
-    data = document(layer, packed=packed, content=PAGE + b"/OC/L BDC " + MARK + b"EMC", catalog=catalog, annots=b"")
+    data = document(layer, packed=packed, content=PAGE + b"/OC/L BDC " + BOX + b"EMC", catalog=catalog, annots=b"")
     assert convert(TILL, data) == expected(on_paper == b"ON")
 
 

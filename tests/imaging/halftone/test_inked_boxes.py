@@ -5,7 +5,8 @@ import random
 import pytest
 from PIL import Image, ImageDraw
 
-from tillroll.imaging.halftone import dots, halftone
+from tillroll.imaging.halftone import dots
+from tillroll.imaging.halftone.dots import halftone
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tillroll.imaging.layout.blobs import Grey, Mask, Span, spans
+from tillroll.imaging.layout.arrays import Grey, Mask, Span, spans
 from tillroll.imaging.page import WHITE_FROM
 
 CONTRAST = 22  # less is noise, or too pale to print
@@ -18,8 +18,8 @@ KEPT_GAP_MM = 6.0  # at most, which is a barcode's quiet zone
 SOLID_GAP_MM = 40.0  # a narrower dark shape is a picture, not a banner
 TEXT_MM = (1.0, 7.0)  # the height of one line
 WORD_SPACE, WIDEST_SPACE = 0.24, 1.8  # of a line's height; the second is a typewriter's
-LEADER_MARKS, LEADER_SHARE = 6, 0.45  # equal marks in a row, which are at most this share of their line's height
-RULE_MARKS, RULE_MM = 14, 2.3  # the same, for a line that holds nothing else
+LEADER_GLYPHS, LEADER_SHARE = 6, 0.45  # equal glyphs in a row, which are at most this share of their line's height
+RULE_GLYPHS, RULE_MM = 14, 2.3  # the same, for a line that holds nothing else
 
 
 class Cell(NamedTuple):
@@ -50,7 +50,7 @@ def _differs(first: Grey, second: Grey) -> Mask:
     return np.asarray(np.maximum(first, second) - np.minimum(first, second) > CONTRAST)
 
 
-def measure(grey: Grey, mm: float) -> list[Band]:
+def find_bands(grey: Grey, mm: float) -> list[Band]:
     """Bands that cover every row."""
     padded = np.pad(grey, ((0, 0), (1, 1)), constant_values=255)
     edges = _differs(padded[:, 2:], padded[:, :-2])
@@ -114,26 +114,26 @@ def _is_plain(gap: Grey, mm: float) -> bool:
 
 
 def _leaders(grey: Grey, mm: float) -> list[Span]:
-    """The insides of rows of equal small marks at an even pitch. The first and the last mark stay."""
+    """The insides of rows of equal small glyphs at an even pitch. The first and the last glyph stay."""
     ground = np.percentile(grey[:, ::3], 75, method="higher")
     ink = grey < ground - 2.5 * CONTRAST
-    marks = spans(ink.any(0))
-    if len(marks) < LEADER_MARKS:
+    glyphs = spans(ink.any(0))
+    if len(glyphs) < LEADER_GLYPHS:
         return []
     found, first = [], 0
-    for index in range(1, len(marks) + 1):
-        if index < len(marks) and _keeps_step(marks, first, index):
+    for index in range(1, len(glyphs) + 1):
+        if index < len(glyphs) and _keeps_step(glyphs, first, index):
             continue
-        run, first = marks[first:index], index
-        if len(run) >= LEADER_MARKS:
+        run, first = glyphs[first:index], index
+        if len(run) >= LEADER_GLYPHS:
             rows = np.count_nonzero(ink[:, run[1][0] : run[-2][1]].any(1))
-            is_rule = len(run) >= RULE_MARKS and rows <= RULE_MM * mm
+            is_rule = len(run) >= RULE_GLYPHS and rows <= RULE_MM * mm
             if rows <= max(NARROW_MM * mm, LEADER_SHARE * len(grey)) or is_rule:
                 found.append((run[0][1] + 1, run[-1][0] - 1))
     return found
 
 
-def _keeps_step(marks: list[Span], first: int, index: int) -> bool:
-    (left, right), (first_left, first_right) = marks[index], marks[first]
+def _keeps_step(glyphs: list[Span], first: int, index: int) -> bool:
+    (left, right), (first_left, first_right) = glyphs[index], glyphs[first]
     same_width = abs(right - left - (first_right - first_left)) <= 2
-    return same_width and abs(left - marks[index - 1][0] - (marks[first + 1][0] - first_left)) <= 2
+    return same_width and abs(left - glyphs[index - 1][0] - (glyphs[first + 1][0] - first_left)) <= 2

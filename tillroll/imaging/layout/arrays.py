@@ -58,16 +58,16 @@ def blobs(mask: Mask) -> list[Box]:
     counts = np.maximum(0, end - first)
     below = np.repeat(np.arange(len(starts)), counts)
     above = np.arange(len(below)) + np.repeat(first - np.cumsum(counts) + counts, counts)
-    owner = np.arange(len(starts))
-    while not np.array_equal(owner[above], owner[below]):
-        pair = owner[above], owner[below]
-        np.minimum.at(owner, np.maximum(*pair), np.minimum(*pair))
-        while not np.array_equal(owner, owner[owner]):
-            owner = owner[owner]
-    if not len(owner):
+    parent = np.arange(len(starts))
+    while not np.array_equal(parent[above], parent[below]):
+        pair = parent[above], parent[below]
+        np.minimum.at(parent, np.maximum(*pair), np.minimum(*pair))
+        while not np.array_equal(parent, parent[parent]):
+            parent = parent[parent]
+    if not len(parent):
         return []
-    order = np.argsort(owner, kind="stable")
-    groups = np.flatnonzero(np.diff(owner[order], prepend=-1))
+    order = np.argsort(parent, kind="stable")
+    groups = np.flatnonzero(np.diff(parent[order], prepend=-1))
     rows, lefts, rights = (starts // stride)[order], (starts % stride - 1)[order], (ends % stride - 1)[order]
     sides = (
         np.minimum.reduceat(lefts, groups),

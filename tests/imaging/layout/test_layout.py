@@ -29,8 +29,8 @@ from tests.support import (
     words,
 )
 from tillroll.imaging import symbols
-from tillroll.imaging.layout.columns import Columns
-from tillroll.imaging.layout.lines import Band, Cell
+from tillroll.imaging.layout.measure.lines import Band, Cell
+from tillroll.imaging.layout.plan.columns import Columns
 
 CASES = SAMPLES / "documents"
 NARROW, TILL, WIDE, A4 = "woosim-r240", "woosim-dt380", "woosim-i450", (210, 297)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from tillroll.imaging.layout.lines import Band, Cell
+from tillroll.imaging.layout.measure.lines import Band, Cell
 
 ALIGNED_DOTS = 4  # letters begin and end a little inside their boxes
 Place = tuple[int, int]  # a band, and a cell of it
@@ -15,9 +15,9 @@ class Columns:
     def __init__(self, bands: Sequence[Band], width: int) -> None:
         self._bands, self._width = bands, width
         self._cells = {(row, index): cell for row, band in enumerate(bands) for index, cell in enumerate(band.cells)}
-        self._owner = {place: place for place in self._cells}
+        self._parent = {place: place for place in self._cells}
         for first, second in (*self._touching(), *self._aligned()):
-            self._owner[self._column(first)] = self._column(second)
+            self._parent[self._column(first)] = self._column(second)
         self._reach: dict[Place, tuple[int, int]] = {}
         self._slack: dict[tuple[Place, Place], int] = {}
         for place, cell in sorted(self._cells.items(), key=lambda item: item[1].left):
@@ -31,9 +31,9 @@ class Columns:
         self.least_width = max((self._reach[column][1] + shift for column, shift in self._earliest.items()), default=0)
 
     def _column(self, place: Place) -> Place:
-        while self._owner[place] != place:
-            self._owner[place] = self._owner[self._owner[place]]
-            place = self._owner[place]
+        while self._parent[place] != place:
+            self._parent[place] = self._parent[self._parent[place]]
+            place = self._parent[place]
         return place
 
     def _touching(self) -> Iterator[tuple[Place, Place]]:
