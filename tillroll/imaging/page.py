@@ -7,10 +7,12 @@ from tillroll.errors import DocumentError
 
 USUAL_DPI = 8 * 25.4
 SAME_DPI_SHARE = 0.019  # software calls 8 dots a millimetre 200, 203 or 204 dpi
+ROUNDED_UP_DPI = 1.3  # over the head's 203.2, which takes in 204 and not 205
 MAX_PAGE_MM = 20_000
 MAX_PIXELS = 100_000_000
 MAX_PAGES = 10_000
-WHITE_FROM = 232  # lighter greys are paper
+WHITE_FROM_LEVEL = 232  # lighter greys are paper. Levels run from 0, which is black, to 255.
+MIDDLE_LEVEL = 128  # a darker grey is nearer to black than to white
 
 Warn = Callable[[str], None]
 
@@ -55,4 +57,4 @@ def check_page_count(count: int) -> None:
 
 def dots_per_pixel(dpi: float, layout: Layout) -> float:
     """A resolution that is a little under the head's, or rounded up from it, means one pixel to one dot."""
-    return 1.0 if layout.dpi * (1 - SAME_DPI_SHARE) <= dpi <= layout.dpi + 1.3 else layout.dpi / dpi
+    return 1.0 if layout.dpi * (1 - SAME_DPI_SHARE) <= dpi <= layout.dpi + ROUNDED_UP_DPI else layout.dpi / dpi

@@ -2,9 +2,9 @@
 
 from typing import BinaryIO, NamedTuple
 
-from tillroll.imaging.page import WHITE_FROM
+from tillroll.imaging.page import WHITE_FROM_LEVEL
 
-_IS_INK = bytes(level < WHITE_FROM for level in range(256))
+_IS_INK = bytes(level < WHITE_FROM_LEVEL for level in range(256))
 DARK_THEME_LEVEL = 56  # a dark screen's background is at most this light, and becomes paper
 INVERTED = bytes(min(255, (255 - level) * 255 // (255 - DARK_THEME_LEVEL)) for level in range(256))
 

@@ -27,7 +27,7 @@ def modules(kind: str, data: bytes, *options: str) -> Image.Image:
     with Tool([*argv, *mode, *options, f"--data={escaped}"]) as zint:
         picture = zint.finish()
         if not picture:
-            reason = " ".join(zint.complaints).rpartition(": ")[2]
+            reason = " ".join(zint.stderr_lines).rpartition(": ")[2]
             raise CommandError(f"{kind} cannot hold this data: {reason}")
     mask = Image.open(io.BytesIO(picture)).convert("L").point([255] * 128 + [0] * 128, "1")
     return mask.crop(mask.getbbox())

@@ -105,7 +105,7 @@ class Tool:
         return output
 
     @property
-    def complaints(self) -> list[str]:
+    def stderr_lines(self) -> list[str]:
         return os.pread(self._errors.fileno(), 1 << 16, 0).decode(errors="replace").splitlines()
 
     @property

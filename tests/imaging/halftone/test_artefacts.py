@@ -9,7 +9,7 @@ from reportlab.lib.utils import ImageReader
 
 from tests.support import bar, dots, ink, pdf, printed, saved, together, words
 from tillroll.imaging.halftone.dots import StripState, halftone
-from tillroll.imaging.halftone.levels import PAPER_FROM
+from tillroll.imaging.halftone.levels import PAPER_FROM_LEVEL
 from tillroll.text.glyphs import draw_line
 
 TILL = "woosim-dt380"
@@ -67,7 +67,7 @@ def test_no_pale_level_invents_an_edge(quality, behind):
         extra = outside(paper, text)
         assert longest_line(extra) <= 3, level
         assert count(outside(text, paper)) <= 0.01 * count(text), level
-        if behind and level < PAPER_FROM:  # on white paper, JPEG leaves a few specks beside letters
+        if behind and level < PAPER_FROM_LEVEL:  # on white paper, JPEG leaves a few specks beside letters
             assert count(extra) <= (4 if quality else 0), level
 
 

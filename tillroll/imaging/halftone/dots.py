@@ -1,17 +1,15 @@
 """Turns grey into dots. Every step is a Pillow operation on the whole strip."""
 
-from collections.abc import Callable
-
 from PIL import Image, ImageChops
 
 from tillroll.imaging.halftone.levels import (
-    EDGE_CONTRAST,
+    EDGE_CONTRAST_LEVELS,
     NEAR_DOTS,
-    PAPER_FROM,
-    SOLID_PANEL_BELOW,
-    SOLID_STROKE_BELOW,
+    PAPER_FROM_LEVEL,
+    SOLID_PANEL_BELOW_LEVEL,
+    SOLID_STROKE_BELOW_LEVEL,
     TINT_DOTS,
-    TINT_FROM,
+    TINT_FROM_LEVEL,
     between,
     darken,
     extremes,
@@ -20,18 +18,20 @@ from tillroll.imaging.halftone.levels import (
 from tillroll.imaging.halftone.outlines import cut_ramps
 from tillroll.imaging.halftone.regions import Region, find_regions, join_paper
 from tillroll.imaging.halftone.shading import find_shading
-from tillroll.imaging.page import WHITE_FROM
+from tillroll.imaging.page import MIDDLE_LEVEL, WHITE_FROM_LEVEL
 
 # A heated dot spreads past its cell, so mid-greys get fewer dots than their level asks for.
 DOT_GAIN_GAMMA = 0.7
+CUT_SHARE = 0.5  # of the way from ink to paper, where a smoothed edge truly lies
 # One step of Darkness. Three of them either way still leave black black and paper white.
-GAMMA_STEP, THRESHOLD_STEP, CUT_STEP = 1.2, 24, 0.09
+GAMMA_STEP_RATIO, THRESHOLD_STEP_LEVELS, CUT_STEP_SHARE = 1.2, 24, 0.09
 FADE_DOTS, FADE_LEVELS = 64, 16  # how far a scan's paper takes to fade into white, and how deep its grain is
-HIGHLIGHT_FROM = 248  # a photo's white, which stray dots would only soil
-PAPER_SPREAD = 10  # the grain of a scan, either side of its paper's level
+HIGHLIGHT_FROM_LEVEL = 248  # a photo's white, which stray dots would only soil
+PAPER_SPREAD_LEVELS = 10  # the grain of a scan, either side of its paper's level
+PAPER_MARGIN_LEVELS = 2 * PAPER_SPREAD_LEVELS  # under the paper's level, so that its darkest grain is white too
 PAPER_SHARE = 0.4  # of the strip has one level if that level is the paper
 PHOTOGRAPHED_SHARE = 0.5  # of the strip is not white if its paper was photographed
-INK_BELOW = 100  # with nothing as dark on it, a tint is the picture and not its paper
+INK_BELOW_LEVEL = 100  # with nothing as dark on it, a tint is the picture and not its paper
 
 
 class StripState:
@@ -42,21 +42,17 @@ class StripState:
 
 def halftone(grey: Image.Image, method: str, darkness: int = 0, above: StripState | None = None) -> bytes:
     """Packed rows in which 1 is black. Give all the strips of a page the same `above`."""
-    gamma = DOT_GAIN_GAMMA * GAMMA_STEP**darkness
+    gamma = DOT_GAIN_GAMMA * GAMMA_STEP_RATIO**darkness
     curve = [round(255 * (level / 255) ** gamma) for level in range(256)]
     if method == "Threshold":
-        ink = _where(grey, lambda level: level < 128 + THRESHOLD_STEP * darkness)
+        ink = between(grey, 0, MIDDLE_LEVEL + THRESHOLD_STEP_LEVELS * darkness)
     elif method == "Diffusion":
         ink = _diffuse(grey.point(curve))
     elif method == "Ordered":
-        ink = _where(ImageChops.subtract(_bayer(grey.size), grey.point(curve)), bool)
+        ink = between(ImageChops.subtract(_bayer(grey.size), grey.point(curve)), 1)
     else:
         ink = _by_region(grey, curve, darkness, above or StripState())
     return ink.tobytes()
-
-
-def _where(image: Image.Image, test: Callable[[int], bool]) -> Image.Image:
-    return image.point([255 * test(level) for level in range(256)], "1")
 
 
 def _diffuse(tone: Image.Image) -> Image.Image:
@@ -64,6 +60,8 @@ def _diffuse(tone: Image.Image) -> Image.Image:
 
 
 def _bayer(size: tuple[int, int]) -> Image.Image:
+    """Bayer's 8 by 8 matrix, tiled. Its 64 ranks are spread evenly over the 256 levels."""
+
     def threshold(x: int, y: int) -> int:
         rank = sum((((x ^ y) >> bit & 1) << 1 | y >> bit & 1) << 2 * (2 - bit) for bit in range(3))
         return rank * 4 + 2
@@ -77,11 +75,11 @@ def _by_region(grey: Image.Image, curve: list[int], darkness: int, above: StripS
     histogram = grey.histogram()
     under_background, above.ends_in_background = above.ends_in_background, False
     if not any(histogram[1:255]):
-        return _where(grey, lambda level: level == 0)
+        return between(grey, 0, 1)
     white_from = _paper_level(histogram)
     clean = grey.point([level if level < white_from else 255 for level in range(256)])
     regions = find_regions(grey, clean, under_background)
-    if sum(histogram[:PAPER_FROM]) > PHOTOGRAPHED_SHARE * sum(histogram):
+    if sum(histogram[:PAPER_FROM_LEVEL]) > PHOTOGRAPHED_SHARE * sum(histogram):
         regions = join_paper(grey, regions, under_background)
     above.ends_in_background = any(region.foreground and region.box[3] == grey.height for region in regions)
     free = Image.new("1", grey.size, 255) if regions else None
@@ -97,11 +95,11 @@ def _by_region(grey: Image.Image, curve: list[int], darkness: int, above: StripS
         if shading.is_paper:
             clean.paste(255, shading.box, shading.mask)
         else:
-            unspotted = clean.crop(shading.box).point(lambda level: max(level, SOLID_STROKE_BELOW))
+            unspotted = clean.crop(shading.box).point(lambda level: max(level, SOLID_STROKE_BELOW_LEVEL))
             clean.paste(unspotted, shading.box, shading.mask)
             tints.append(shading)
 
-    has_tints = max(histogram[TINT_FROM:white_from], default=0) > TINT_DOTS
+    has_tints = max(histogram[TINT_FROM_LEVEL:white_from], default=0) > TINT_DOTS
     strokes, near_edge = Image.new("1", grey.size), Image.new("1", grey.size)
     for box in inked_boxes(clean):
         dots, mask = _cut_strokes(clean.crop(box), darkness, has_tints=has_tints)
@@ -109,7 +107,7 @@ def _by_region(grey: Image.Image, curve: list[int], darkness: int, above: StripS
         near_edge.paste(mask, box)
     for tint in tints:
         near_edge.paste(0, tint.box, between(darken(tint.mask.convert("L"), NEAR_DOTS), 255))
-    tone = clean.point([0] * SOLID_STROKE_BELOW + curve[SOLID_STROKE_BELOW:])
+    tone = clean.point([0] * SOLID_STROKE_BELOW_LEVEL + curve[SOLID_STROKE_BELOW_LEVEL:])
     for region in regions:
         _shade(region, grey, clean, tone, near_edge, curve)
     return Image.composite(strokes, _diffuse(tone), near_edge)
@@ -118,8 +116,8 @@ def _by_region(grey: Image.Image, curve: list[int], darkness: int, above: StripS
 def _cut_strokes(clean: Image.Image, darkness: int, *, has_tints: bool) -> tuple[Image.Image, Image.Image]:
     """The dots that are darker than their surroundings, and where an edge is near enough for that to decide."""
     darkest, lightest = extremes(clean)
-    cut = Image.blend(darkest, lightest, 0.5 + CUT_STEP * darkness)
-    near_edge = between(ImageChops.subtract_modulo(lightest, darkest), EDGE_CONTRAST)
+    cut = Image.blend(darkest, lightest, CUT_SHARE + CUT_STEP_SHARE * darkness)
+    near_edge = between(ImageChops.subtract_modulo(lightest, darkest), EDGE_CONTRAST_LEVELS)
     if has_tints:
         _leave_tints_without_outline(near_edge, darkest, lightest)
     return between(ImageChops.subtract(cut, clean), 1), near_edge
@@ -135,8 +133,8 @@ def _clear_background(clean: Image.Image, region: Region, foreground: Image.Imag
 
 def _leave_tints_without_outline(near_edge: Image.Image, darkest: Image.Image, lightest: Image.Image) -> None:
     """A pale hairline must be solid to show at all. The edge of a pale shape, such as a watermark, must not."""
-    wide = _where(extremes(lightest)[0], lambda level: level < 255)
-    near_edge.paste(0, mask=ImageChops.logical_and(wide, _where(darkest, lambda level: level >= TINT_FROM)))
+    wide = between(extremes(lightest)[0], 0, 255)
+    near_edge.paste(0, mask=ImageChops.logical_and(wide, between(darkest, TINT_FROM_LEVEL)))
 
 
 def _shade(
@@ -144,19 +142,19 @@ def _shade(
 ) -> None:
     if region.is_photo:
         tone.paste(
-            grey.crop(region.box).point(curve[:HIGHLIGHT_FROM] + [255] * (256 - HIGHLIGHT_FROM)),
+            grey.crop(region.box).point(curve[:HIGHLIGHT_FROM_LEVEL] + [255] * (256 - HIGHLIGHT_FROM_LEVEL)),
             region.box,
             region.mask,
         )
         near_edge.paste(0, region.box, region.mask)
     elif not region.is_artwork:
-        shades = [0] * SOLID_PANEL_BELOW + curve[SOLID_PANEL_BELOW:]
+        shades = [0] * SOLID_PANEL_BELOW_LEVEL + curve[SOLID_PANEL_BELOW_LEVEL:]
         tone.paste(clean.crop(region.box).point(shades), region.box, region.mask)
 
 
 def _paper_level(histogram: list[int]) -> int:
     """Where white begins: lower than usual on a scan or a tinted page, whose background is not white."""
-    level = max(range(TINT_FROM, 256), key=histogram.__getitem__)
-    paper = sum(histogram[level - PAPER_SPREAD : level + PAPER_SPREAD + 1])
-    tinted = paper > PAPER_SHARE * sum(histogram) and any(histogram[:INK_BELOW])
-    return min(WHITE_FROM, level - 2 * PAPER_SPREAD) if tinted else WHITE_FROM
+    level = max(range(TINT_FROM_LEVEL, 256), key=histogram.__getitem__)
+    paper = sum(histogram[level - PAPER_SPREAD_LEVELS : level + PAPER_SPREAD_LEVELS + 1])
+    tinted = paper > PAPER_SHARE * sum(histogram) and any(histogram[:INK_BELOW_LEVEL])
+    return min(WHITE_FROM_LEVEL, level - PAPER_MARGIN_LEVELS) if tinted else WHITE_FROM_LEVEL

@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterator, Sequence
 
 from PIL import Image, ImageChops
 
-from tillroll.imaging.page import WHITE_FROM
+from tillroll.imaging.page import WHITE_FROM_LEVEL
 
-BLACK_BELOW = 24  # black, after compression or resampling
-SOLID_PANEL_BELOW = 96  # the few white dots of a darker area would only fray the letters on it
-SOLID_STROKE_BELOW = 176  # the inside of a grey letter
-TINT_FROM = 200  # a wide shape this pale is decoration, never a letter to be read
-PAPER_FROM = 250  # a scanner's or a renderer's white
+BLACK_BELOW_LEVEL = 24  # black, after compression or resampling
+SOLID_PANEL_BELOW_LEVEL = 96  # the few white dots of a darker area would only fray the letters on it
+SOLID_STROKE_BELOW_LEVEL = 176  # the inside of a grey letter, which dithering would make ragged
+TINT_FROM_LEVEL = 200  # a wide shape this pale is decoration, never a letter to be read
+PAPER_FROM_LEVEL = 250  # a scanner's or a renderer's white
 TINT_DOTS = 1500  # of one level; smoothed edges alone have fewer
-EDGE_CONTRAST = 255 - WHITE_FROM  # the palest line that counts as ink is still an edge
-INK_CONTRAST = 56  # ink stands out by this much; grain and JPEG's ripples do not
+EDGE_CONTRAST_LEVELS = 255 - WHITE_FROM_LEVEL  # the palest line that counts as ink is still an edge
+INK_CONTRAST_LEVELS = 56  # ink stands out by this much; grain and JPEG's ripples do not
 NEAR_DOTS = 2  # reaches across a smoothed edge, from ink to paper
 APART_DOTS = 96  # across a line; a narrower gap takes less time than another box
 

@@ -7,10 +7,10 @@ from PIL import Image
 from tillroll.imaging.halftone.background import is_textured, remove_background
 from tillroll.imaging.halftone.grid import Box, Grid
 from tillroll.imaging.halftone.levels import (
-    BLACK_BELOW,
-    PAPER_FROM,
-    SOLID_PANEL_BELOW,
-    TINT_FROM,
+    BLACK_BELOW_LEVEL,
+    PAPER_FROM_LEVEL,
+    SOLID_PANEL_BELOW_LEVEL,
+    TINT_FROM_LEVEL,
     between,
     off_peaks,
     percentile,
@@ -18,14 +18,14 @@ from tillroll.imaging.halftone.levels import (
 from tillroll.imaging.halftone.outlines import is_blurred_artwork
 from tillroll.imaging.halftone.shading import is_shading
 
-CELL_DOTS = 8
-# An area counts once it holds one of these blocks of cells with no paper showing.
-SEED_BLOCKS = ((4, 3), (3, 4), (7, 2))
+CELL_DOTS = 8  # about 1 mm, which the strokes of ordinary print do not fill
+# An area counts once it holds one of these blocks of cells with no paper showing, as ordinary print does not.
+SEED_BLOCKS_CELLS = ((4, 3), (3, 4), (7, 2))
 # An area of one grey must also hold one of these, or it may be a large letter.
-PANEL_BLOCKS = ((7, 7), (14, 2))
-MOSTLY_COVERED = 160  # of 255; the area goes on across thin white lines and highlights
+PANEL_BLOCKS_CELLS = ((7, 7), (14, 2))
+MOSTLY_COVERED_255THS = 160  # of a cell; the area goes on across thin white lines and highlights
 LEAST_GREY_SHARE = 0.15  # smoothing the edges of a black shape makes fewer greys
-FLAT_LEVELS, FLAT_SPREAD = 3, 2  # a drawing has a few colours, each give or take rounding
+FLAT_COLOURS, FLAT_SPREAD_LEVELS = 3, 2  # a drawing has a few colours, each give or take rounding
 MOST_STRAY_SHARE = 0.3  # of a drawing's greys are edges between its colours
 LEAST_PAPER_SHARE = 0.5  # of the strip; less is the background of a picture
 DARK_SHARE = 0.25  # of a region; text in a shadow covers less
@@ -44,7 +44,7 @@ def find_regions(grey: Image.Image, clean: Image.Image, under_background: bool) 
     """`clean` is `grey` with its paper at exactly 255. `under_background` if the strip above ended in a background."""
     grid = Grid(clean.size, CELL_DOTS)
     cover = grid.cover(between(clean, 0, 255, "L"))
-    areas = grid.areas(grid.blocks(grid.cells(cover), SEED_BLOCKS), grid.cells(cover, MOSTLY_COVERED))
+    areas = grid.areas(grid.blocks(grid.cells(cover), SEED_BLOCKS_CELLS), grid.cells(cover, MOSTLY_COVERED_255THS))
     return [region for area in areas if (region := _classify(grey, clean, grid, area, under_background))]
 
 
@@ -58,10 +58,10 @@ def join_paper(grey: Image.Image, regions: list[Region], under_background: bool)
     for picture in pictures:
         paper.paste(0, picture.box, picture.mask)
     levels = grey.histogram(paper)
-    is_drawn = off_peaks(levels[TINT_FROM:], FLAT_LEVELS, 0) <= MOST_STRAY_SHARE * sum(levels[TINT_FROM:])
+    is_drawn = off_peaks(levels[TINT_FROM_LEVEL:], FLAT_COLOURS, 0) <= MOST_STRAY_SHARE * sum(levels[TINT_FROM_LEVEL:])
     if is_drawn or sum(levels) < LEAST_PAPER_SHARE * grey.width * grey.height:
         return regions
-    foreground = remove_background(grey, between(grey, PAPER_FROM), paper, under_background)
+    foreground = remove_background(grey, between(grey, PAPER_FROM_LEVEL), paper, under_background)
     return [Region((0, 0, *grey.size), paper, foreground=foreground), *pictures] if foreground else regions
 
 
@@ -70,7 +70,9 @@ def _is_picture(grey: Image.Image, region: Region) -> bool:
     if region.foreground:
         return False
     part = grey.crop(region.box)
-    return percentile(part.histogram(region.mask), DARK_SHARE) < SOLID_PANEL_BELOW or is_textured(part, region.mask)
+    return percentile(part.histogram(region.mask), DARK_SHARE) < SOLID_PANEL_BELOW_LEVEL or is_textured(
+        part, region.mask
+    )
 
 
 def _classify(grey: Image.Image, clean: Image.Image, grid: Grid, area: int, under_background: bool) -> Region | None:
@@ -81,11 +83,11 @@ def _classify(grey: Image.Image, clean: Image.Image, grid: Grid, area: int, unde
     if is_blurred_artwork(cleaned, mask):
         return Region(box, None, is_artwork=True)
     histogram = cleaned.histogram(mask)[:255]
-    greys = histogram[BLACK_BELOW:]
+    greys = histogram[BLACK_BELOW_LEVEL:]
     if sum(greys) < LEAST_GREY_SHARE * sum(histogram):
         return None  # black and white, with smoothed edges
-    flat = off_peaks(greys, FLAT_LEVELS, FLAT_SPREAD) < MOST_STRAY_SHARE * sum(greys)
-    if flat and not grid.blocks(area, PANEL_BLOCKS):
+    flat = off_peaks(greys, FLAT_COLOURS, FLAT_SPREAD_LEVELS) < MOST_STRAY_SHARE * sum(greys)
+    if flat and not grid.blocks(area, PANEL_BLOCKS_CELLS):
         return None
     part, inside = grey.crop(box), grid.mask(grid.shrink(grid.shrink(around)), span)
     is_page = box[3] - box[1] == grey.height

@@ -1,4 +1,4 @@
-"""Runs and connected areas in a mask."""
+"""Runs, boxes and connected areas in arrays of dots."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,16 @@ def bounds(mask: Mask) -> Box | None:
 
 def within(box: Box) -> tuple[slice, slice]:
     return slice(max(0, box.top), max(0, box.bottom)), slice(max(0, box.left), max(0, box.right))
+
+
+def extent(dots: Mask | Grey) -> Box:
+    return Box(0, 0, dots.shape[1], dots.shape[0])
+
+
+def inked_part(ink: Mask, box: Box) -> Box | None:
+    """The box around the ink that lies in `box`."""
+    found = bounds(ink[within(box)])
+    return found and found.moved(box.left, box.top)
 
 
 def means(values: Mask | Grey, size: int) -> NDArray[np.float32]:

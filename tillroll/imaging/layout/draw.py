@@ -7,13 +7,16 @@ from PIL import Image, ImageChops
 
 from tillroll.imaging.layout import resample
 from tillroll.imaging.layout.fit import OVERHANG_DOTS
-from tillroll.imaging.layout.plan.planner import QUIET_MM, PlacedCode, Plan, Rows
+from tillroll.imaging.layout.plan.steps import PlacedCode, Plan, Rows
 from tillroll.imaging.layout.view import View
 from tillroll.imaging.page import Layout
 from tillroll.imaging.sheet import Box, Sheet, enclose
 from tillroll.scratch import scratch_file
 
 EDGE_DOTS = 2  # of smoothing, which goes with its cell
+QUIET_MM = 2  # of white above and below a code on its own line, which a scanner needs to find its edge
+BARS_QUIET_RATIO = 2  # bars need a longer quiet zone at their ends than a matrix code does
+CODE_BLUR_DOTS = 1  # around a code that is drawn again, which would be left as a grey outline
 
 
 def length_dots(plan: Plan, layout: Layout) -> int:
@@ -29,7 +32,9 @@ def _height(step: Rows | PlacedCode, scale: float, layout: Layout) -> int:
 def _quiet_dots(placed: PlacedCode, layout: Layout) -> int:
     """Above and below a code. Upright bars need none."""
     modules = placed.code.modules.size[not placed.is_turned]
-    return 0 if modules == 1 else round(QUIET_MM * layout.mm) * (2 if 1 in placed.code.modules.size else 1)
+    return (
+        0 if modules == 1 else round(QUIET_MM * layout.mm) * (BARS_QUIET_RATIO if 1 in placed.code.modules.size else 1)
+    )
 
 
 def _code(placed: PlacedCode) -> Image.Image:
@@ -41,7 +46,7 @@ def _code(placed: PlacedCode) -> Image.Image:
 
 def strips(view: View, plan: Plan, layout: Layout) -> Iterator[bytes]:
     placed_codes = [step for step in plan.steps if isinstance(step, PlacedCode)]
-    page = view.without([placed.code.box.grown(1) for placed in placed_codes]).render(plan.scale)
+    page = view.without([placed.code.box.grown(CODE_BLUR_DOTS) for placed in placed_codes]).render(plan.scale)
     for placed in placed_codes:
         if placed.left_dots is None:
             left, top, right, bottom = (edge * plan.scale for edge in placed.code.box)

@@ -1,4 +1,4 @@
-"""Chooses the scale and the left edge. Lengths are dots at true size."""
+"""Says whether a page simply fits, and chooses its scale and left edge. Lengths are dots at true size."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -11,12 +11,15 @@ from tillroll.imaging.sheet import Box
 # dots are folded into the edge, because scaling by 0.997 would blur every barcode.
 OVERHANG_DOTS = 2
 ROLL_SLACK_DOTS = 24  # "80 mm" pages run from 79 to 82.5 mm
-OFFICE_MM = 140  # A5 and wider
-LONG_GAP_MM = 25  # on such a page, which closes up
+OFFICE_MM = 140  # A5 and wider, whose length is the sheet's and not the author's choice
+LONG_GAP_MM = 25  # on such a page, more white than this is the sheet's unused part, and closes up
 LAYOUT_PIXELS = 14_000_000  # a larger page only shrinks, so that length costs no memory
-SPECK_DOTS = 8
-SMALLEST_PT = 5
+SPECK_DOTS = 8  # about 1 mm; ink no larger, first or last on a page, is worth a search for specks
+SMALLEST_PT = 5  # the strokes of such letters are about one dot wide, so smaller ones break up
 LINE_SHARE = 0.85  # of its point size, which a line of text's ink is tall on average
+LINE_ASPECT_RATIO = 3  # of width to height; a squarer run of ink is a picture or a code
+LEAST_LINE_MM = 1  # a lower run of ink is a rule
+LEAST_SMALL_LINES = 2  # a single one says nothing of the page's text
 
 
 def is_for_roll(width: float, layout: Layout) -> bool:
@@ -36,11 +39,24 @@ def has_gap_or_specks(runs: Sequence[Box], width: float, layout: Layout, scale: 
     )
 
 
+def wants_only_labels(layout: Layout) -> bool:
+    return layout.on_labels or layout.fit == "Label"
+
+
+def fitting_scale(width: float, layout: Layout) -> float:
+    """True size if that fits the head, or else as large as does."""
+    return 1.0 if width <= layout.head_dots + OVERHANG_DOTS else layout.head_dots / width
+
+
+def describe_scale(scale: float) -> str:
+    return "kept true size" if scale == 1 else f"{'shrank' if scale < 1 else 'enlarged'} to {scale:.0%}"
+
+
 def needs_layout(width: float, height: float, ink_width: float, layout: Layout, *, gap_or_specks: bool) -> bool:
     """False for a page that `place` alone does well, and that should not pay for more."""
     if layout.fit not in ("Auto", "Label") or layout.quarter_turns or width * height > LAYOUT_PIXELS:
         return False
-    seeks_labels = not is_for_roll(width, layout) and (layout.on_labels or layout.fit == "Label")
+    seeks_labels = not is_for_roll(width, layout) and wants_only_labels(layout)
     return ink_width > layout.head_dots + OVERHANG_DOTS or seeks_labels or (gap_or_specks and not layout.on_labels)
 
 
@@ -50,17 +66,20 @@ def text_pt(line_dots: float, layout: Layout) -> float:
 
 def warn_of_small_text(line_dots: Sequence[float], layout: Layout, warn: Warn) -> None:
     """`line_dots` holds the height on the paper of each line that has been shrunk."""
-    if len(line_dots) > 1 and (size := text_pt(sorted(line_dots)[len(line_dots) // 2], layout)) < SMALLEST_PT:
+    if (
+        len(line_dots) >= LEAST_SMALL_LINES
+        and (size := text_pt(sorted(line_dots)[len(line_dots) // 2], layout)) < SMALLEST_PT
+    ):
         width_mm = layout.head_dots / layout.mm
         warn(f"the text has shrunk to about {size:.1f} pt; make the page {width_mm:.0f} mm wide, or use wider paper")
 
 
 def report_plain(runs: Sequence[Box], run_scale: float, scale: float, layout: Layout, warn: Warn) -> None:
     """For a page that was only scaled. Each run that is far wider than tall is taken for a line of text."""
-    layout.tell("kept true size" if scale == 1 else f"{'shrank' if scale < 1 else 'enlarged'} to {scale:.0%}")
+    layout.tell(describe_scale(scale))
     if scale < 1:
-        heights = (run.height * run_scale for run in runs if run.width > 3 * run.height)
-        warn_of_small_text([height * scale for height in heights if height >= layout.mm], layout, warn)
+        heights = (run.height * run_scale for run in runs if run.width > LINE_ASPECT_RATIO * run.height)
+        warn_of_small_text([height * scale for height in heights if height >= LEAST_LINE_MM * layout.mm], layout, warn)
 
 
 class Placement(NamedTuple):

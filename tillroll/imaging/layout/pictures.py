@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from PIL import Image
 
 from tillroll.imaging.layout.fit import has_gap_or_specks, needs_layout
-from tillroll.imaging.layout.resample import READ_BYTES, fit_sheet, scaled
+from tillroll.imaging.layout.resample import fit_sheet, paste_scaled
 from tillroll.imaging.page import Layout, Page, Warn
 from tillroll.imaging.sheet import Box, Sheet, enclose
 
-WIDEST_SHEET_MM = 300
+WIDEST_SHEET_MM = 300  # A4 on its side is 297 mm
 
 
 def sheet_pages(sheet: Sheet, x_scale: float, y_scale: float, layout: Layout, warn: Warn) -> Iterator[Page]:
@@ -25,10 +25,8 @@ def sheet_pages(sheet: Sheet, x_scale: float, y_scale: float, layout: Layout, wa
 
         def render(scale: float, box: Box) -> Image.Image:
             both = (scales[0] * scale, scales[1] * scale)
-            image, step = Image.new("L", (box.width, box.height)), max(1, int(READ_BYTES // sheet.width * both[1]))
-            for top in range(box.top, box.bottom, step):
-                rows = range(top, min(box.bottom, top + step))
-                image.paste(scaled(sheet, both, range(box.left, box.right), rows), (0, top - box.top))
+            image = Image.new("L", (box.width, box.height))
+            paste_scaled(image, 0, sheet, both, range(box.left, box.right), range(box.top, box.bottom))
             return image
 
         if pages := lay_out([Source(render, width, height, Box(0, 0, width, height), is_picture=True)], layout, warn):

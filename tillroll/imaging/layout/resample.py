@@ -12,9 +12,11 @@ from tillroll.imaging.layout.fit import OVERHANG_DOTS, place, report_plain
 from tillroll.imaging.page import Layout, Page, Warn, check_length
 from tillroll.imaging.sheet import Box, Sheet, enclose
 
-STRIP_ROWS = 1280
+STRIP_ROWS = 1280  # halftoned at once, so that memory does not grow with a page's length
 CONTEXT_ROWS = 32  # halftoned twice, so that no seam shows between strips
-READ_BYTES = 1 << 21
+READ_BYTES = 1 << 21  # of a sheet at once, for the same reason
+SLAB_BYTES = 4 * READ_BYTES  # turned at once; larger, because each sideways slab reads the whole sheet
+BICUBIC_REACH_PIXELS = 2  # to each side, which is how the filter is defined
 
 
 def fit_sheet(sheet: Sheet, x_scale: float, y_scale: float, layout: Layout, warn: Warn) -> Page:
@@ -85,10 +87,7 @@ def _window(sheet: Sheet, scale: tuple[float, float], left_dots: int, head_dots:
     wide = Image.new("L", (head_dots + 2 * OVERHANG_DOTS, len(rows)), 255)
     origin = left_dots - OVERHANG_DOTS
     columns = range(max(0, origin), min(origin + wide.width, max(1, round(sheet.width * scale[0]))))
-    step = max(1, int(READ_BYTES // sheet.width * scale[1]))
-    for top in rows[::step]:
-        part = scaled(sheet, scale, columns, range(top, min(rows.stop, top + step)))
-        wide.paste(part, (columns.start - origin, top - rows.start))
+    paste_scaled(wide, columns.start - origin, sheet, scale, columns, rows)
     for edge, outward in ((OVERHANG_DOTS, -1), (OVERHANG_DOTS + head_dots - 1, 1)):
         for x in range(edge + outward, edge + outward * (OVERHANG_DOTS + 1), outward):
             pair = (wide.crop((at, 0, at + 1, wide.height)) for at in (edge, x))
@@ -96,8 +95,18 @@ def _window(sheet: Sheet, scale: tuple[float, float], left_dots: int, head_dots:
     return wide.crop((OVERHANG_DOTS, 0, OVERHANG_DOTS + head_dots, wide.height))
 
 
-def scaled(sheet: Sheet, scale: tuple[float, float], columns: range, rows: range) -> Image.Image:
-    reach = 0 if scale == (1, 1) else math.ceil(2 / min(1, scale[1]))  # of the bicubic filter
+def paste_scaled(
+    image: Image.Image, left: int, sheet: Sheet, scale: tuple[float, float], columns: range, rows: range
+) -> None:
+    """Put these columns and rows of the scaled sheet at the top of `image`, reading a part of the sheet at a time."""
+    step = max(1, int(READ_BYTES // sheet.width * scale[1]))
+    for top in rows[::step]:
+        part = _scaled(sheet, scale, columns, range(top, min(rows.stop, top + step)))
+        image.paste(part, (left, top - rows.start))
+
+
+def _scaled(sheet: Sheet, scale: tuple[float, float], columns: range, rows: range) -> Image.Image:
+    reach = 0 if scale == (1, 1) else math.ceil(BICUBIC_REACH_PIXELS / min(1, scale[1]))
     blurs = min(scale) >= BLURRED_FROM_SCALE
     reach += NEAR_DOTS * blurs
     top, bottom = (min(sheet.height, y / scale[1]) for y in (rows.start, rows.stop))
@@ -119,7 +128,7 @@ def turn(sheet: Sheet, quarter_turns: int, ink: Box | None) -> Sheet:
     sideways = quarter_turns % 2
     width, height = (sheet.height, sheet.width) if sideways else (sheet.width, sheet.height)
     turned = Sheet(width, sheet.file)
-    slab_rows, read_rows = max(1, 4 * READ_BYTES // width), max(1, READ_BYTES // sheet.width)
+    slab_rows, read_rows = max(1, SLAB_BYTES // width), max(1, READ_BYTES // sheet.width)
     for top in range(0, height, slab_rows):
         bottom = min(height, top + slab_rows)
         start, stop = (top, bottom) if quarter_turns == 3 else (height - bottom, height - top)
@@ -127,6 +136,6 @@ def turn(sheet: Sheet, quarter_turns: int, ink: Box | None) -> Sheet:
         slab = Image.new("L", (box.right - box.left, box.bottom - box.top), 255)
         for y in range(max(first, box.top), min(end, box.bottom), read_rows):
             rows = range(y, min(end, box.bottom, y + read_rows))
-            slab.paste(scaled(sheet, (1, 1), range(box.left, box.right), rows), (0, y - box.top))
+            slab.paste(_scaled(sheet, (1, 1), range(box.left, box.right), rows), (0, y - box.top))
         turned.add(slab.rotate(90 * quarter_turns, expand=True).tobytes())
     return turned

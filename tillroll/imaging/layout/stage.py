@@ -8,28 +8,32 @@ import numpy as np
 
 from tillroll.imaging.layout import draw, resample
 from tillroll.imaging.layout.arrays import Grey, bounds
-from tillroll.imaging.layout.fit import OVERHANG_DOTS, is_for_roll, is_office_size, warn_of_small_text
-from tillroll.imaging.layout.measure.codes import find_codes
-from tillroll.imaging.layout.measure.labels import INK_BELOW, Label, find_labels, upright_turns
-from tillroll.imaging.layout.measure.lines import CONTRAST, Band, find_bands
-from tillroll.imaging.layout.measure.specks import find_specks
-from tillroll.imaging.layout.plan.planner import (
-    MeasuredPage,
-    PlacedCode,
-    Plan,
-    choose_scale,
-    least_width,
-    make_plan,
-    text_heights,
+from tillroll.imaging.layout.fit import (
+    OVERHANG_DOTS,
+    describe_scale,
+    fitting_scale,
+    is_for_roll,
+    is_office_size,
+    wants_only_labels,
+    warn_of_small_text,
 )
+from tillroll.imaging.layout.measure.codes import find_codes
+from tillroll.imaging.layout.measure.labels import INK_BELOW_LEVEL, Label, find_labels, upright_turns
+from tillroll.imaging.layout.measure.lines import NOISE_CONTRAST_LEVELS, Band, find_bands
+from tillroll.imaging.layout.measure.specks import find_specks
+from tillroll.imaging.layout.plan.planner import MeasuredPage, choose_scale, make_plan, shared_scale, text_heights
+from tillroll.imaging.layout.plan.steps import PlacedCode, Plan
 from tillroll.imaging.layout.view import Render, View
-from tillroll.imaging.page import WHITE_FROM, Layout, Page, Warn, check_length
+from tillroll.imaging.page import WHITE_FROM_LEVEL, Layout, Page, Warn, check_length
 from tillroll.imaging.sheet import Box, enclose
 
 LEAST_LINES = 2  # of text, without which a page is a picture
-PLAIN_SHARE = 0.5  # of a document that is its background
+PLAIN_SHARE = 0.5  # of a document is its background; a photo has no such level
+SAMPLE_STEP_DOTS = 5  # that share needs only some of the dots
 GROWTH_SHARE = 0.025  # of a code's length at each end, when it is drawn again on whole dots
-TURN_GAIN = 1.15  # a label that fits neither way turns if it is this much larger for it
+TURN_GAIN_RATIO = 1.15  # a label that fits neither way turns only if it is this much larger for it
+LABEL_BLUR_DOTS = 1  # around a label, so that it keeps the pale edge of its outermost ink
+ERASED_MARGIN_MM = 0.5  # around a label or a cut line, so that no pale edge stays on the rest of the sheet
 
 
 class Source(NamedTuple):
@@ -58,11 +62,11 @@ def lay_out(
     left_out = False
     for source in sources:
         found, rest = _divide(source, layout)
-        only_labels = bool(found) and (layout.on_labels or layout.fit == "Label")
+        only_labels = bool(found) and wants_only_labels(layout)
         items += [*found, *([] if only_labels or (found and not rest) else [rest])]
         left_out |= only_labels and bool(rest)
     labels = [item for item in items if item and item.is_label]
-    if labels and (layout.on_labels or layout.fit == "Label"):
+    if labels and wants_only_labels(layout):
         left_out |= any(item and not item.is_label for item in items)
         items = [*labels]
     elif layout.fit == "Label":
@@ -79,16 +83,12 @@ def lay_out(
         else (1.0, False)
     )
     if shared[1] and reads_left_to_right and not reads_left_to_right():
-        shared = _fitting(max(least_width(item.parts, wrap=False) for item in others), layout), False
+        shared = shared_scale([item.parts for item in others], layout, wrap=False), False
     if not labels and all(item.parts.is_rigid and not item.parts.codes and not item.view.left_out for item in others):
         return None
     remaining = iter(others)
     ordered = [item if item is None or item.is_label else next(remaining) for item in items]
     return _pages(ordered, shared, layout, warn)
-
-
-def _fitting(width: int, layout: Layout) -> float:
-    return 1.0 if width <= layout.head_dots + OVERHANG_DOTS else layout.head_dots / width
 
 
 def _divide(source: Source, layout: Layout) -> tuple[list[_OutputPage], _OutputPage | None]:
@@ -100,27 +100,30 @@ def _divide(source: Source, layout: Layout) -> tuple[list[_OutputPage], _OutputP
     view = View(source.render, whole, whole)
     page[: source.ink.top] = page[source.ink.bottom :] = 255
     if not is_for_roll(source.width, layout):
-        view = view.without(find_specks(page < WHITE_FROM, mm))
+        view = view.without(find_specks(page < WHITE_FROM_LEVEL, mm))
     found = find_labels(view.grey(page), mm, is_picture=source.is_picture)
     labels = [_label(view, page, label, layout) for label in found.labels]
     if labels:
         view = view.without(
-            [box.grown(round(mm / 2)) for box in (*found.cut_lines, *(label.box for label in found.labels))]
+            [
+                box.grown(round(ERASED_MARGIN_MM * mm))
+                for box in (*found.cut_lines, *(label.box for label in found.labels))
+            ]
         )
-    if not (ink := bounds(view.grey(page) < WHITE_FROM)):
+    if not (ink := bounds(view.grey(page) < WHITE_FROM_LEVEL)):
         return labels, None
     view = view.cropped(ink)
     if labels:
-        view = view._replace(quarter_turns=upright_turns(view.grey(page) < INK_BELOW, mm))
+        view = view._replace(quarter_turns=upright_turns(view.grey(page) < INK_BELOW_LEVEL, mm))
     parts = _measured(view, view.grey(page), layout, closes_gaps=is_office_size(source.width, layout))
     return labels, _OutputPage(view, parts, False, *((0, 0) if labels else (ink.top, source.height - ink.bottom)))
 
 
 def _label(view: View, page: Grey, label: Label, layout: Layout) -> _OutputPage:
-    view = view.cropped(label.box.grown(1))._replace(quarter_turns=label.quarter_turns)
+    view = view.cropped(label.box.grown(LABEL_BLUR_DOTS))._replace(quarter_turns=label.quarter_turns)
     width, height = view.extent[2:]
-    upright, turned = _fitting(width, layout), _fitting(height, layout)
-    if upright < 1 and (turned == 1 or turned > upright * TURN_GAIN):
+    upright, turned = fitting_scale(width, layout), fitting_scale(height, layout)
+    if upright < 1 and (turned == 1 or turned > upright * TURN_GAIN_RATIO):
         view = view._replace(quarter_turns=(label.quarter_turns + 3) % 4)
     grey = view.grey(page)
     codes = find_codes(view, grey, layout.mm)
@@ -130,7 +133,9 @@ def _label(view: View, page: Grey, label: Label, layout: Layout) -> _OutputPage:
 def _label_scale(view: View, layout: Layout) -> float:
     height = view.extent.height
     too_long = layout.label_dots and height > layout.label_dots + OVERHANG_DOTS
-    return min(_fitting(view.extent.width, layout), layout.label_dots / height if too_long and layout.label_dots else 1)
+    return min(
+        fitting_scale(view.extent.width, layout), layout.label_dots / height if too_long and layout.label_dots else 1
+    )
 
 
 def _chequered(grey: Grey, boxes: list[Box]) -> Grey:
@@ -146,8 +151,11 @@ def _chequered(grey: Grey, boxes: list[Box]) -> Grey:
 
 def _measured(view: View, grey: Grey, layout: Layout, *, closes_gaps: bool) -> MeasuredPage:
     bands = find_bands(grey, layout.mm)
-    sample = grey[::5, ::5].astype(int)
-    is_plain = np.mean((np.abs(sample - np.median(sample)) <= CONTRAST) | (sample >= INK_BELOW)) >= PLAIN_SHARE
+    sample = grey[::SAMPLE_STEP_DOTS, ::SAMPLE_STEP_DOTS].astype(int)
+    is_plain = (
+        np.mean((np.abs(sample - np.median(sample)) <= NOISE_CONTRAST_LEVELS) | (sample >= INK_BELOW_LEVEL))
+        >= PLAIN_SHARE
+    )
     is_document = bool(is_plain) and sum(band.is_text for band in bands) >= LEAST_LINES
     codes = find_codes(view, grey, layout.mm)
     if sideways := [code.box for code in codes if code.modules.width == 1]:
@@ -195,7 +203,7 @@ def _as_one(bands: Iterable[Band]) -> list[Band]:
 
 def _check_plain(items: list[_OutputPage], layout: Layout, warn: Warn) -> None:
     """Pages on labels keep their shape, so their codes can only be warned of."""
-    scale = min((_fitting(item.parts.width, layout) for item in items), default=1)
+    scale = min((fitting_scale(item.parts.width, layout) for item in items), default=1)
     if scale < 1 and any(code.unit_dots * scale < code.least_dots for item in items for code in item.parts.codes):
         _warn_of_code(warn)
 
@@ -244,6 +252,6 @@ def _notes(item: _OutputPage, plan: Plan) -> Iterator[str]:
         yield "wrapped long lines"
     if plan.closed_gaps:
         yield "closed up a long white gap"
-    yield "kept true size" if plan.scale == 1 else f"shrank to {plan.scale:.0%}"
+    yield describe_scale(plan.scale)
     if any(isinstance(step, PlacedCode) for step in plan.steps):
         yield "drew barcodes again on whole dots"

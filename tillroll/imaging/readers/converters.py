@@ -37,7 +37,7 @@ def _output(tool: Tool, what: str, failure: str) -> BinaryIO:
     with tool:
         file = output_of(tool, what)
         if tool.status:
-            raise DocumentError(f"{failure}: {next(iter(tool.complaints), 'it gives no reason')}")
+            raise DocumentError(f"{failure}: {next(iter(tool.stderr_lines), 'it gives no reason')}")
     return file
 
 

@@ -17,7 +17,8 @@ MARGIN_PT = 60  # where no printer states its margins, Firefox's footer begins 5
 TALLEST_PT = 16  # Firefox uses 10 pt, whose line is 13.6 pt high in Noto Serif
 SLACK_PT = 2  # letters from a fallback font sit a little higher or lower
 FLUSH_PT = 4  # ink begins a little inside a letter's box
-CORNER_GAP = 0.6  # of the line's height: wider than a space
+CORNER_GAP_SHARE = 0.6  # of the line's height: wider than a space
+BLUR_DOTS = 2  # of smoothing beyond a line's box, which goes with the line
 
 # A tab stands for the gap between two corners. Right-to-left dates come in the order in which they are seen.
 _DATE = r"\d{1,4}[./-]\s?\d\d?[./-]\s?\d{1,4}"
@@ -52,7 +53,7 @@ def _line(words: list[Word], outermost: Word) -> _Line:
     top_pt, bottom_pt = min(word.top_pt for word in own), max(word.bottom_pt for word in own)
     size_pt = sorted(word.bottom_pt - word.top_pt for word in own)[len(own) // 2]
     text = own[0].text + "".join(
-        ("\t" if word.left_pt - before.right_pt > size_pt * CORNER_GAP else " ") + word.text
+        ("\t" if word.left_pt - before.right_pt > size_pt * CORNER_GAP_SHARE else " ") + word.text
         for before, word in pairwise(own)
     )
     # Firefox writes "file" with a ligature, and dates carry bidi controls and narrow spaces.
@@ -96,8 +97,8 @@ def margins(runs: list[Box], height: float, dpi: float, words: Callable[[], list
                 keep_top = header.shared or runs[0].top < header.top_pt * dots_per_pt - slack_dots
                 keep_bottom = footer.shared or runs[-1].bottom > footer.bottom_pt * dots_per_pt + slack_dots
                 return (
-                    0 if keep_top else header.bottom_pt * dots_per_pt + 2,
-                    0 if keep_bottom else height - footer.top_pt * dots_per_pt + 2,
+                    0 if keep_top else header.bottom_pt * dots_per_pt + BLUR_DOTS,
+                    0 if keep_bottom else height - footer.top_pt * dots_per_pt + BLUR_DOTS,
                 )
     return 0, 0
 

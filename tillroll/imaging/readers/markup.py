@@ -23,15 +23,15 @@ def to_pdf(
 ) -> BinaryIO:
     """`width_mm` is the width to lay out at, and `label_mm` the length of a page, unless it is continuous."""
     what = "the SVG" if is_svg else "the HTML"
-    order = weasy.Order(is_svg, width_mm, paper_mm, label_mm, MAX_PAGE_MM)
+    request = weasy.Request(is_svg, width_mm, paper_mm, label_mm, MAX_PAGE_MM)
     elsewhere = not importlib.util.find_spec("weasyprint") and os.path.exists(SYSTEM_PYTHON)
-    argv = [SYSTEM_PYTHON if elsewhere else sys.executable, "-P", weasy.__file__, json.dumps(order)]
+    argv = [SYSTEM_PYTHON if elsewhere else sys.executable, "-P", weasy.__file__, json.dumps(request)]
     with scratch_file() as source:
         source.write(text.encode(errors="replace"))
         source.seek(0)
         with Tool(argv, source.fileno(), limits=LIMITS) as tool:
             file = output_of(tool, what)
-            notes = [json.loads(line[len(weasy.NOTE) :]) for line in tool.complaints if line.startswith(weasy.NOTE)]
+            notes = [json.loads(line[len(weasy.NOTE) :]) for line in tool.stderr_lines if line.startswith(weasy.NOTE)]
             if tool.status == weasy.NOT_INSTALLED:
                 raise MissingToolError("WeasyPrint, which prints HTML and SVG,", "weasyprint")
             if tool.status:

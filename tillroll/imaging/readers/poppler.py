@@ -94,7 +94,7 @@ class Pdf:
     def sizes(self) -> list[tuple[float, float]]:
         """The width and height of each page in dots, as it is meant to be seen."""
         text = self._info.finish().decode(errors="replace")
-        if any("password" in line for line in self._info.complaints):
+        if any("password" in line for line in self._info.stderr_lines):
             raise DocumentError("the PDF needs a password; save a copy without one")
         end = os.fstat(self._file.fileno()).st_size
         if b"%%EOF" not in os.pread(self._file.fileno(), 1 << 16, max(0, end - (1 << 16))):
@@ -102,7 +102,7 @@ class Pdf:
         # The title comes first and can hold anything, so only the last match counts.
         counts = re.findall(r"^Pages: +(\d+)$", text, re.MULTILINE)
         if self._info.status or not counts:
-            raise DocumentError(f"the PDF is damaged: {(self._info.complaints or ['it cannot be read'])[-1]}")
+            raise DocumentError(f"the PDF is damaged: {(self._info.stderr_lines or ['it cannot be read'])[-1]}")
         check_page_count(int(counts[-1]))
         pattern = r"^Page +\d+ size: +([\d.e+]+) x ([\d.e+]+) .*\nPage +\d+ rot: +(\d+)$"
         found = re.findall(pattern, text.rpartition("\nPages:")[2], re.MULTILINE)
@@ -157,9 +157,9 @@ class Pdf:
 
 def _check(tool: Tool) -> None:
     tool.finish()
-    damage = [line for line in tool.complaints if any(sign in line for sign in DAMAGE)]
+    damage = [line for line in tool.stderr_lines if any(sign in line for sign in DAMAGE)]
     if tool.status or damage:
-        raise DocumentError(f"the PDF is damaged: {(damage or tool.complaints or ['the renderer failed'])[0]}")
+        raise DocumentError(f"the PDF is damaged: {(damage or tool.stderr_lines or ['the renderer failed'])[0]}")
 
 
 def _read(tool: Tool, size: int) -> bytes:

@@ -30,7 +30,7 @@ img { max-width: 100% }
 CONTINUOUS = "html, body { height: auto !important; min-height: 0 !important }"
 
 
-class Order(NamedTuple):
+class Request(NamedTuple):
     is_svg: bool
     width_mm: float
     paper_mm: float
@@ -113,13 +113,13 @@ def _span(document: Any) -> float:
     return max((edge.right for edge in edges), default=0) - min([0, *(edge.left for edge in edges)])
 
 
-def lay_out(weasyprint: Any, text: str, order: Order) -> Any:
+def lay_out(weasyprint: Any, text: str, request: Request) -> Any:
     from weasyprint.text.fonts import FontConfiguration
 
-    html = weasyprint.HTML(string=_svg_page(text) if order.is_svg else text, base_url=BASE, url_fetcher=fetch)
+    html = weasyprint.HTML(string=_svg_page(text) if request.is_svg else text, base_url=BASE, url_fetcher=fetch)
     if any("json" not in script.get("type", "") for script in html.etree_element.iter("script")):
         note(SCRIPT)
-    label_mm = None if order.is_svg else order.label_mm
+    label_mm = None if request.is_svg else request.label_mm
     fonts = FontConfiguration()
 
     def render(width: float, height: float, force: str = "!important") -> Any:
@@ -128,12 +128,12 @@ def lay_out(weasyprint: Any, text: str, order: Order) -> Any:
         return html.render(stylesheets=[sheet], presentational_hints=True, font_config=fonts)
 
     # A page that is a little longer than the limit, so that too long a receipt is refused and not broken in two.
-    width, height = order.width_mm * PX_PER_MM, (label_mm or order.longest_mm * 1.05) * PX_PER_MM
-    if "@page" in text.lower() and not order.is_svg:
+    width, height = request.width_mm * PX_PER_MM, (label_mm or request.longest_mm * 1.05) * PX_PER_MM
+    if "@page" in text.lower() and not request.is_svg:
         document = render(width, height, force="")
         first = document.pages[0]
         has_size = abs(first.width - width) + abs(first.height - height) > SLACK_PX
-        if has_size and (label_mm or first.width <= (order.paper_mm + ROLL_SLACK_MM) * PX_PER_MM):
+        if has_size and (label_mm or first.width <= (request.paper_mm + ROLL_SLACK_MM) * PX_PER_MM):
             return _unclipped(document, shorten=False)
     document = render(width, height)
     if (span := _span(document)) > width + SLACK_PX:
@@ -185,7 +185,7 @@ def main() -> int:
     Image.ID.remove("EPS")  # Pillow would run Ghostscript on it
     logging.getLogger("weasyprint").addHandler(_DamagedPictures())
     try:
-        document = lay_out(weasyprint, sys.stdin.buffer.read().decode(), Order(*json.loads(sys.argv[1])))
+        document = lay_out(weasyprint, sys.stdin.buffer.read().decode(), Request(*json.loads(sys.argv[1])))
         sys.stdout.buffer.write(document.write_pdf())
     except RefusalError as error:
         note(FAILED, str(error))

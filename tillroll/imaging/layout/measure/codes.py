@@ -9,22 +9,44 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image, ImageOps
 
-from tillroll.imaging.layout.arrays import Grey, Mask, blobs, bounds, means, spans, widened, within
+from tillroll.imaging.layout.arrays import Grey, Mask, blobs, extent, inked_part, means, spans, widened, within
 from tillroll.imaging.layout.measure.zxing import Reading, read_codes
 from tillroll.imaging.layout.view import View
+from tillroll.imaging.page import MIDDLE_LEVEL
 from tillroll.imaging.sheet import Box
 
-LEAST_MM = 4.0  # of a code's shorter side; most lines of text are lower
-DENSE_SHARE = 0.2  # of ink, in a code's box
-LEAST_BARS = 10
-MOST_CANDIDATES = 12
-FINE_SCALE, FINE_PIXELS = 3, 6_000_000
-MARGIN_MM = 3
-FRINGE_DOTS = 3  # that a code's box may be out by
 SQUARE = ("QRCode", "DataMatrix", "Aztec", "MicroQRCode", "RMQRCode")
 TWO_WIDTHS = ("Code39", "ITF", "Codabar")
-NARROW, WIDE = 2, 5  # their bars, in units
-SAME_ROW_SHARE = 0.88
+
+# Where to look.
+LEAST_SIDE_MM = 4.0  # of a code's shorter side; most lines of text are lower
+DENSE_SHARE = 0.2  # of ink around a cell; a code is about half ink, and a rule gives far less
+WHITE_ROW_SHARE = 0.25  # of the ink in the darkest row; a row with less lies between lines of text
+LEAST_LINE_GAP_DOTS = 2  # one pale row does not part two lines
+LEAST_BARS = 10  # down one column; a few rules are not bars on their side
+MOST_CROSS_EDGE_SHARE = 0.5  # of the edges down a column; bars hardly differ from one column to the next
+MOST_CANDIDATES = 12  # each costs a rendering and a process, so only those with the most ink are read
+MARGIN_MM = 3  # around a candidate, because the reader needs its quiet zone
+FINE_PIXELS_PER_DOT = 3  # so that an edge can be placed to a fraction of a dot
+MOST_FINE_PIXELS = 6_000_000  # a larger candidate is rendered less finely, which bounds the memory
+
+# Reading the modules.
+BOX_ERROR_DOTS = 3  # that a code's box may be out by
+CORNER_ERROR_DOTS = 2  # ink this near to the reader's corners is part of the code
+SAME_ROW_SHARE = 0.88  # of a row matches the middle one if it crosses the bars, and not their caption
+MATRIX_INK_SHARE = 0.1  # of a row or column; one through the code has more, and its quiet zone has less
+MATRIX_PASSES = 2  # the width is found from the height and the height from the width, so one pass may fall short
+BAR_INK_SHARE = 0.5  # of a column; the majority of its rows says whether it is a bar
+GRID_FIT_SHARE = 0.8  # of the best fit; multiples of the true grid fit too, so the first that comes near wins
+LEAST_GRID_MODULES = 3  # few edges fit any very coarse grid by chance
+LEAST_SIDE_MODULES = 2  # a side of one means the length of a bar, in `Code.modules`
+
+# Drawing them again.
+NARROW_UNITS, WIDE_UNITS = 2, 5  # bars of two widths; 2.5 to 1 is within the 2 to 3 that those symbologies allow
+LEAST_MODULE_DOTS = 2  # a heated dot spreads, and would close a space of one dot
+LEAST_UNIT_DOTS = 1  # of bars of two widths, whose narrow bar is then two dots
+GOOD_SQUARE_MODULE_DOTS = 3  # a dot to spare, since a square module's neighbours spread into it from four sides
+TRIAL_BAR_DOTS, TRIAL_QUIET_DOTS = 60, 48  # ample, so that a trial copy can fail to scan only by its modules
 
 
 class Code(NamedTuple):
@@ -51,19 +73,19 @@ def _is_unlike_text(ink: Mask, mm: float) -> bool:
     """
     share = ink.mean(1)
     down, across = (ink[1:, 1:] != ink[:-1, 1:]).sum(0), (ink[:, 1:] != ink[:, :-1]).sum(0)
-    is_barred = (down >= 2 * LEAST_BARS) & (across < down / 2)
-    runs = (*spans(share > share.max() / 4, 2), *spans(is_barred))
-    return any(end - start >= LEAST_MM * mm for start, end in runs)
+    is_barred = (down >= 2 * LEAST_BARS) & (across < down * MOST_CROSS_EDGE_SHARE)
+    runs = (*spans(share > share.max() * WHITE_ROW_SHARE, LEAST_LINE_GAP_DOTS), *spans(is_barred))
+    return any(end - start >= LEAST_SIDE_MM * mm for start, end in runs)
 
 
 def _candidates(grey: Grey, mm: float) -> list[Box]:
     """Blocks of dense ink. Rules, which would join a code to all around it, are too thin to count."""
     cell = round(mm)
-    ink = means(grey < 128, cell)
+    ink = means(grey < MIDDLE_LEVEL, cell)
     around = sum(np.pad(ink, 1)[y : y + ink.shape[0], x : x + ink.shape[1]] for y in range(3) for x in range(3)) / 9
     dense = widened(np.asarray(around) >= DENSE_SHARE, 1)
-    boxes = [box for box in blobs(dense) if min(box.width - 2, box.height) * cell >= LEAST_MM * mm]
-    boxes = [box for box in boxes if _is_unlike_text(grey[within(box.scaled(cell))] < 128, mm)]
+    boxes = [box for box in blobs(dense) if min(box.width - 2, box.height) * cell >= LEAST_SIDE_MM * mm]
+    boxes = [box for box in boxes if _is_unlike_text(grey[within(box.scaled(cell))] < MIDDLE_LEVEL, mm)]
     boxes.sort(key=lambda box: -float(ink[within(box)].sum()))
     return [box.scaled(cell).grown(round(MARGIN_MM * mm)) for box in boxes[:MOST_CANDIDATES]]
 
@@ -71,10 +93,10 @@ def _candidates(grey: Grey, mm: float) -> list[Box]:
 def find_codes(view: View, grey: Grey, mm: float) -> list[Code]:
     codes: list[Code] = []
     for candidate in _candidates(grey, mm):
-        fine = max(1, min(FINE_SCALE, int((FINE_PIXELS / (candidate.width * candidate.height)) ** 0.5)))
+        fine = max(1, min(FINE_PIXELS_PER_DOT, int((MOST_FINE_PIXELS / (candidate.width * candidate.height)) ** 0.5)))
         image = ImageOps.autocontrast(view.render(fine, candidate))
         for result in read_codes(image):
-            for code in _copies(np.asarray(image) < 128, result, fine):
+            for code in _copies(np.asarray(image) < MIDDLE_LEVEL, result, fine):
                 code = code._replace(box=code.box.moved(candidate.left, candidate.top).cut_to(view.extent))  # noqa: PLW2901
                 if not any(code.box.meets(other.box) for other in codes) and _scans_alike(code, result):
                     codes.append(code._replace(is_flanked=_is_flanked(code.box, grey)))
@@ -82,35 +104,43 @@ def find_codes(view: View, grey: Grey, mm: float) -> list[Code]:
 
 
 def _is_flanked(box: Box, grey: Grey) -> bool:
-    rows, reach = grey[box.top + FRINGE_DOTS : box.bottom - FRINGE_DOTS] < 128, box.height // 2 + 2 * FRINGE_DOTS
-    left, right = max(0, box.left - FRINGE_DOTS), box.right + FRINGE_DOTS
+    rows, reach = (
+        grey[box.top + BOX_ERROR_DOTS : box.bottom - BOX_ERROR_DOTS] < MIDDLE_LEVEL,
+        box.height // 2 + 2 * BOX_ERROR_DOTS,
+    )
+    left, right = max(0, box.left - BOX_ERROR_DOTS), box.right + BOX_ERROR_DOTS
     beside = np.hstack((rows[:, max(0, left - reach) : left], rows[:, right : right + reach]))
     return bool((beside.any(0) & ~beside.all(0)).any())
 
 
 def _scans_alike(code: Code, result: Reading) -> bool:
-    copy = ImageOps.expand(code.modules.resize(code.size(code.good_dots, 60), Image.Resampling.NEAREST), 48, 255)
+    copy = ImageOps.expand(
+        code.modules.resize(code.size(code.good_dots, TRIAL_BAR_DOTS), Image.Resampling.NEAREST), TRIAL_QUIET_DOTS, 255
+    )
     return any(other[:2] == result[:2] for other in read_codes(copy))
 
 
 def _copies(ink: Mask, result: Reading, fine: int) -> Iterator[Code]:
     """The code as its modules, or failing that as its dots at true size."""
     kind, sideways = result.kind, result.is_sideways
-    rough = result.box.cut_to(Box(0, 0, ink.shape[1], ink.shape[0]))
+    rough = result.box.cut_to(extent(ink))
     is_linear = kind not in SQUARE and "PDF417" not in kind and "Maxi" not in kind
     if is_linear and sideways:
         ink, rough = ink.T, Box(rough.top, rough.left, rough.bottom, rough.right)
-    box = _bars_box(ink, rough, 2 * fine) if is_linear else _matrix_box(ink, rough, 2 * fine)
+    box = (_bars_box if is_linear else _matrix_box)(ink, rough, CORNER_ERROR_DOTS * fine)
     if box is None:
         return
     part = ink[within(box)]
     grid = _bars(part, kind) if is_linear else _sampled(part, _count(part), _count(part.T))
     unit = min(box.width / grid.shape[1], box.height / grid.shape[0]) / fine
-    plain = _sampled(part, max(2, round(box.width / fine)), max(2, round(box.height / fine)))
+    plain = _sampled(
+        part, max(LEAST_SIDE_MODULES, round(box.width / fine)), max(LEAST_SIDE_MODULES, round(box.height / fine))
+    )
     if is_linear and sideways:
         grid, plain, box = grid.T, plain.T, Box(box.top, box.left, box.bottom, box.right)
-    least = 1 if is_linear and kind.startswith(TWO_WIDTHS) else 2
-    for modules, *sizes in ((grid, unit, least, 3 if kind in SQUARE else least), (plain, 1.0, 1, 1)):
+    least = LEAST_UNIT_DOTS if is_linear and kind.startswith(TWO_WIDTHS) else LEAST_MODULE_DOTS
+    good = GOOD_SQUARE_MODULE_DOTS if kind in SQUARE else least
+    for modules, *sizes in ((grid, unit, least, good), (plain, 1.0, 1, 1)):
         picture = Image.fromarray(np.where(modules, 0, 255).astype(np.uint8))
         yield Code(box.scaled(1 / fine), picture, sizes[0], int(sizes[1]), int(sizes[2]))
 
@@ -128,19 +158,18 @@ def _bars_box(ink: Mask, rough: Box, reach: int) -> Box | None:
 
 def _matrix_box(ink: Mask, rough: Box, reach: int) -> Box | None:
     """A reader's corners may be a module out, so each side moves to where the ink ends."""
-    inner = bounds(ink[within(rough)])
-    if inner is None:
+    box = inked_part(ink, rough)
+    if box is None:
         return None
-    box = inner.moved(rough.left, rough.top)
-    for _ in range(2):
+    for _ in range(MATRIX_PASSES):
         across = [
             span
-            for span in spans(ink[box.top : box.bottom].mean(0) > 0.1, reach)
+            for span in spans(ink[box.top : box.bottom].mean(0) > MATRIX_INK_SHARE, reach)
             if span[1] > box.left and span[0] < box.right
         ]
         down = [
             span
-            for span in spans(ink[:, box.left : box.right].mean(1) > 0.1, reach)
+            for span in spans(ink[:, box.left : box.right].mean(1) > MATRIX_INK_SHARE, reach)
             if span[1] > box.top and span[0] < box.bottom
         ]
         if across and down:
@@ -152,9 +181,11 @@ def _count(part: Mask) -> int:
     """The modules across: the lowest number of equal steps on which the edges fall."""
     edges = np.r_[0, (part[:, 1:] != part[:, :-1]).sum(0)].astype(float)
     fit = np.abs(np.fft.rfft(edges))[: len(edges) // 2]
-    # Few edges fit any very coarse grid by chance.
-    fit[: max(3, len(spans(part[len(part) // 2])) * 2 - 1)] = 0
-    return max(2, int(np.argmax(fit >= 0.8 * fit.max()))) if len(fit) else 2
+    # There are no fewer modules than bars and spaces.
+    fit[: max(LEAST_GRID_MODULES, len(spans(part[len(part) // 2])) * 2 - 1)] = 0
+    return (
+        max(LEAST_SIDE_MODULES, int(np.argmax(fit >= GRID_FIT_SHARE * fit.max()))) if len(fit) else LEAST_SIDE_MODULES
+    )
 
 
 def _sampled(part: Mask, across: int, down: int) -> Mask:
@@ -166,9 +197,9 @@ def _sampled(part: Mask, across: int, down: int) -> Mask:
 
 
 def _bars(part: Mask, kind: str) -> Mask:
-    line = (part.mean(0) > 0.5)[None]
+    line = (part.mean(0) > BAR_INK_SHARE)[None]
     if not kind.startswith(TWO_WIDTHS):
         return _sampled(line, _count(line), 1)
     widths = np.diff(np.ravel(spans(line[0])))
-    units = np.where(widths > (widths.min() + widths.max()) / 2, WIDE, NARROW)
+    units = np.where(widths > (widths.min() + widths.max()) / 2, WIDE_UNITS, NARROW_UNITS)
     return np.asarray(np.repeat(np.arange(len(units)) % 2 == 0, units)[None])

@@ -6,24 +6,53 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tillroll.imaging.layout.arrays import Grey, Mask, blobs, bounds, means, spans, widened, within
+from tillroll.imaging.layout.arrays import Grey, Mask, blobs, bounds, extent, inked_part, means, spans, widened, within
 from tillroll.imaging.sheet import Box
 
-SHORT_SIDE_MM, LONG_SIDE_MM = (50, 112), (80, 215)
-USUAL_SHORT_SIDE_MM = 100
-FILLED_SHARE, TWO_UP_GAP_MM = 0.75, 8  # of a page that is one label
-INK_BELOW = 200
+INK_BELOW_LEVEL = 200  # darker than paper's limit, so that pale shading joins nothing together
+SHORT_SIDE_MM, LONG_SIDE_MM = (50, 112), (80, 215)  # 4 by 6 and 4 by 8 inches fit, with room for a frame
+USUAL_SHORT_SIDE_MM = 100  # about 4 inches; it gives a scale to a picture that is one label
+FILLED_SHARE = 0.75  # of a page's width and of its height; a page that is one label has only margins besides
+TWO_UP_GAP_MM = 8  # white this wide from top to bottom parts two labels
+SAME_ROW_MM = 30  # tops are rounded to this, so that labels which are not quite level print from left to right
+
 # A carrier's barcode is far larger than a receipt's. It is found by its stripes, so that it need not scan.
-STRIPE_CELL_MM, STRIPES_TALL, STRIPES_LONG = 4, 3, 7
-LEAST_BAR_MM, RULE_MM = 14.5, 10
-STRIPE_CONTRAST = 2.0  # the mean step from one dot to the next
-HATCHED_SHARE = 0.75  # of its variation, in a few frequencies
-FRAME_SHARE = 0.85  # of each side that is inked
-GAP_MM = 3  # that can part two panels
-CUT_LINE_MM, CUT_LINE_SHARE = 9, 0.7  # its thickness with scissors, and its length against the sheet's
-PHRASE_MM = (1.1, 9.0)  # the height of text
-PRICE_MM = 24
-PRICED_SHARE = 0.3  # of a receipt's lines
+STRIPE_CELL_MM = 4  # wide enough to hold several bars
+STRIPES_TALL_CELLS, STRIPES_LONG_CELLS = 3, 7  # 12 by 28 mm, which no line of ordinary text fills
+STRIPE_CONTRAST_LEVELS = 2.0  # the mean step from one dot to the next; white and even shading have less
+STRIPE_RATIO = 4  # of the steps across bars to those along them; text has steps both ways
+SOLID_BELOW_LEVEL, SOLID_SHARE = 64, 0.9  # a cell that is nearly all black has no stripes, but may lie in a wide bar
+BARS_BOX_SHARE = 0.6  # of its box is striped or solid, since a barcode is a rectangle
+STRIPED_BOX_SHARE = 0.25  # of its box is striped, or it is a black panel
+LEAST_BAR_MM = 14.5  # bars of 15 mm count, even with blurred ends
+SAME_ROW_SHARE = 0.5  # of the middle row's deviation; a row that differs from it by less crosses the same bars
+HATCHED_SHARE, HATCH_FREQUENCIES = 0.75, 6  # hatching repeats, so most of its variation is in a few frequencies
+
+# Frames and cut lines.
+FRAME_CELL_MM = 0.5  # closes hairline breaks in a frame
+FRAME_SIDE_CELLS = 3  # from the edge of its box, so that a frame may be a little askew
+FRAME_SHARE = 0.85  # of each side is inked, which allows for round corners
+GAP_MM = 3  # that can part two panels; lines of text are closer
+CUT_LINE_MM = 9  # its thickness, with a picture of scissors
+CUT_LINE_CLEAR_MM = GAP_MM / 2  # of white on each side; nearer ink is part of the same strip
+CUT_LINE_SHARE = 0.7  # of the sheet's side, which it crosses but for the margins
+CUT_LINE_INK_SHARE = 0.3  # of its length, so that it may be dashed
+CUT_STROKE_MM = 0.5  # of ink across it at most places; a line of text has more
+CUT_LINE_BREAK_MM = 2 * CUT_LINE_MM  # things further apart only happen to be in line
+CUT_LINE_LEAD_MM = 1  # by which it is longer than all else; a receipt's rules are as long as its lines
+
+# Text, which shows which way is up, and whether this is a receipt.
+RULE_MM = 10  # an unbroken stroke this long is no part of a letter
+PHRASE_CELL_DOTS = 2  # a quarter of the work, and lines of text still stay apart
+PHRASE_REACH_MM = 1  # to each side, which joins words across a space
+PHRASE_MM = (1.1, 9.0)  # the height of text; lower is a rule, and higher a picture or several lines
+PHRASE_ASPECT_RATIO = 2  # of width to height; one letter reads either way
+EDGE_STEPS_PER_MM = 2  # edges in the same or the next step are in line, as letters' side bearings differ
+SIDEWAYS_RATIO = 1.5  # of text that reads down to text that reads across; in doubt, nothing turns
+LONG_LINE_SHARE = 0.4  # of the width; a shorter line does not reach from an item to its price
+PRICE_MM = 24  # a wider phrase is words, and not an amount
+PRICED_SHARE = 0.3  # of a receipt's lines; the rest are its heading and its footer
+LEAST_PRICES = 2  # one makes no column
 
 
 class Label(NamedTuple):
@@ -42,13 +71,15 @@ def _stripes(grey: Grey, mm: float) -> list[Box]:
         means(np.maximum(a, b) - np.minimum(a, b), cell)
         for a, b in ((grey[1:, 1:], grey[1:, :-1]), (grey[1:, 1:], grey[:-1, 1:]))
     )
-    solid, found = means(grey[1:, 1:] < 64, cell) > 0.9, []
+    solid, found = means(grey[1:, 1:] < SOLID_BELOW_LEVEL, cell) > SOLID_SHARE, []
     for along, other, upright in ((across, down, True), (down, across, False)):
-        striped = (along > STRIPE_CONTRAST) & (other < along / 4)
+        striped = (along > STRIPE_CONTRAST_LEVELS) & (other < along / STRIPE_RATIO)
         for box in blobs(striped | solid):
             long, tall = (box.width, box.height) if upright else (box.height, box.width)
-            filled = (striped | solid)[within(box)].mean() > 0.6 and striped[within(box)].mean() > 0.25
-            if long >= STRIPES_LONG and tall >= STRIPES_TALL and filled:
+            filled = (striped | solid)[within(box)].mean() > BARS_BOX_SHARE and striped[
+                within(box)
+            ].mean() > STRIPED_BOX_SHARE
+            if long >= STRIPES_LONG_CELLS and tall >= STRIPES_TALL_CELLS and filled:
                 around = grey[within(box.scaled(cell).grown(cell))]
                 found += [box.scaled(cell)] * _is_large_barcode(around if upright else around.T, cell, mm)
     return found
@@ -58,9 +89,9 @@ def _is_large_barcode(around: Grey, margin: int, mm: float) -> bool:
     """Its bars are long, and unlike hatching they do not repeat themselves."""
     rows = around[:, margin:-margin].astype(np.int16)
     middle = rows[len(rows) // 2]
-    alike = np.abs(rows - middle).mean(1) < middle.std() / 2
+    alike = np.abs(rows - middle).mean(1) < middle.std() * SAME_ROW_SHARE
     power = np.sort(np.abs(np.fft.rfft(middle - middle.mean())) ** 2)
-    is_hatching = power[-6:].sum() > HATCHED_SHARE * power.sum()
+    is_hatching = power[-HATCH_FREQUENCIES:].sum() > HATCHED_SHARE * power.sum()
     return not is_hatching and any(end - start >= LEAST_BAR_MM * mm for start, end in spans(alike))
 
 
@@ -76,20 +107,25 @@ def _without_rules(ink: Mask, mm: float) -> Mask:
 
 def _phrases(ink: Mask, mm: float) -> list[Box]:
     """The runs of words that read across."""
-    boxes = (box.scaled(2) for box in blobs(widened(means(ink, 2) > 0, round(mm / 2))))
-    return [box for box in boxes if PHRASE_MM[0] * mm <= box.height <= PHRASE_MM[1] * mm and box.width > 2 * box.height]
+    joined = widened(means(ink, PHRASE_CELL_DOTS) > 0, round(PHRASE_REACH_MM * mm / PHRASE_CELL_DOTS))
+    boxes = (box.scaled(PHRASE_CELL_DOTS) for box in blobs(joined))
+    return [
+        box
+        for box in boxes
+        if PHRASE_MM[0] * mm <= box.height <= PHRASE_MM[1] * mm and box.width > PHRASE_ASPECT_RATIO * box.height
+    ]
 
 
 def _in_line(edges: list[int], mm: float) -> int:
     """The most that are the same."""
-    counts = Counter(round(edge / mm * 2) for edge in edges)
+    counts = Counter(round(edge / mm * EDGE_STEPS_PER_MM) for edge in edges)
     return max((count + counts[edge + 1] for edge, count in counts.items()), default=0)
 
 
 def upright_turns(ink: Mask, mm: float) -> int:
     """The quarter turns after which text reads across. Lines begin in line, which tells the two ways apart."""
     across, down = _phrases(ink, mm), _phrases(np.rot90(ink), mm)
-    if sum(box.width for box in down) <= 1.5 * sum(box.width for box in across):
+    if sum(box.width for box in down) <= SIDEWAYS_RATIO * sum(box.width for box in across):
         return 0
     return 1 if _in_line([box.left for box in down], mm) > _in_line([box.right for box in down], mm) else 3
 
@@ -102,11 +138,13 @@ def _has_prices(ink: Mask, mm: float) -> bool:
             lines[-1].append(phrase)
         else:
             lines.append([phrase])
-    long = [(min(line), max(line)) for line in lines if max(line).right - min(line).left > 0.4 * ink.shape[1]]
+    long = [
+        (min(line), max(line)) for line in lines if max(line).right - min(line).left > LONG_LINE_SHARE * ink.shape[1]
+    ]
     prices = [last for first, last in long if last == first or last.width <= PRICE_MM * mm]
     starts = [last.left for first, last in long if last != first and last.width <= PRICE_MM * mm]
     priced = max(_in_line([box.right for box in prices], mm), _in_line(starts, mm))
-    return priced >= max(2, PRICED_SHARE * len(lines))
+    return priced >= max(LEAST_PRICES, PRICED_SHARE * len(lines))
 
 
 def _has_label_size(box: Box, mm: float) -> bool:
@@ -115,19 +153,14 @@ def _has_label_size(box: Box, mm: float) -> bool:
 
 
 def _frames(ink: Mask, mm: float) -> Iterator[Box]:
-    cell = round(mm / 2)
+    cell, side = round(FRAME_CELL_MM * mm), FRAME_SIDE_CELLS
     coarse = means(ink, cell) > 0
     for box in blobs(coarse):
         if _has_label_size(box.scaled(cell), mm):
             part = coarse[within(box)]
-            sides = (part[:3].any(0), part[-3:].any(0), part[:, :3].any(1), part[:, -3:].any(1))
-            if all(side.mean() > FRAME_SHARE for side in sides):
-                yield _inked(ink, box.scaled(cell)) or box
-
-
-def _inked(ink: Mask, box: Box) -> Box | None:
-    found = bounds(ink[within(box)])
-    return found and found.moved(box.left, box.top)
+            sides = (part[:side].any(0), part[-side:].any(0), part[:, :side].any(1), part[:, -side:].any(1))
+            if all(inked.mean() > FRAME_SHARE for inked in sides):
+                yield inked_part(ink, box.scaled(cell)) or box
 
 
 def _halves(box: Box, axis: int, start: int, end: int) -> tuple[Box, Box]:
@@ -141,27 +174,31 @@ def _halves(box: Box, axis: int, start: int, end: int) -> tuple[Box, Box]:
 
 def _cut_lines(ink: Mask, mm: float) -> Iterator[Box]:
     """Thin strips that cross the sheet, and are longer than all else on it, as a receipt's rules are not."""
-    whole = Box(0, 0, ink.shape[1], ink.shape[0])
+    whole = extent(ink)
     for axis in (0, 1):
-        for start, end in spans(ink.any(axis), GAP_MM * mm / 2):
+        for start, end in spans(ink.any(axis), CUT_LINE_CLEAR_MM * mm):
             strip = whole._replace(top=start, bottom=end) if axis else whole._replace(left=start, right=end)
-            line = _inked(ink, strip) if end - start <= CUT_LINE_MM * mm else None
+            line = inked_part(ink, strip) if end - start <= CUT_LINE_MM * mm else None
             length = (line.width if axis else line.height) if line else 0
-            if line and length > CUT_LINE_SHARE * ink.shape[axis] and ink[within(line)].mean(axis).max() > 0.3:
-                others = filter(None, (_inked(ink, half) for half in _halves(whole, axis, start, end)))
-                is_plain = np.median(ink[within(line)].sum(1 - axis)) <= mm / 2
-                is_unbroken = len(spans(ink[within(line)].any(1 - axis), 2 * CUT_LINE_MM * mm)) == 1
+            if (
+                line
+                and length > CUT_LINE_SHARE * ink.shape[axis]
+                and ink[within(line)].mean(axis).max() > CUT_LINE_INK_SHARE
+            ):
+                others = filter(None, (inked_part(ink, half) for half in _halves(whole, axis, start, end)))
+                is_plain = np.median(ink[within(line)].sum(1 - axis)) <= CUT_STROKE_MM * mm
+                is_unbroken = len(spans(ink[within(line)].any(1 - axis), CUT_LINE_BREAK_MM * mm)) == 1
                 if (
                     is_plain
                     and is_unbroken
-                    and all((box.width if axis else box.height) < length - mm for box in others)
+                    and all((box.width if axis else box.height) < length - CUT_LINE_LEAD_MM * mm for box in others)
                 ):
                     yield line
 
 
 def _panels(ink: Mask, area: Box, mm: float, cut_lines: list[Box]) -> Iterator[Box]:
     """Divide the ink until each part could be a label: at a cut line, the sheet's fold, or the widest gap."""
-    box = _inked(ink, area)
+    box = inked_part(ink, area)
     if box is None:
         return
     gaps = []
@@ -189,7 +226,7 @@ def find_labels(grey: Grey, mm: float, *, is_picture: bool) -> Found:
     codes = _stripes(grey, mm) if min(grey.shape) > 1 else []
     if not codes:
         return Found([], [])
-    ink, whole = grey < INK_BELOW, Box(0, 0, grey.shape[1], grey.shape[0])
+    ink, whole = grey < INK_BELOW_LEVEL, extent(grey)
     text = _without_rules(ink, mm)
     for code in codes:
         text[within(code.grown(round(STRIPE_CELL_MM * mm)))] = False
@@ -203,10 +240,10 @@ def find_labels(grey: Grey, mm: float, *, is_picture: bool) -> Found:
         return None if _has_prices(upright, unit) or not _phrases(upright, unit) else Label(box, turns)
 
     def whole_picture() -> list[Label]:
-        box = bounds(grey < INK_BELOW) or whole
+        box = bounds(grey < INK_BELOW_LEVEL) or whole
         unit = max(mm, min(box.width, box.height) / USUAL_SHORT_SIDE_MM) if is_picture else mm
         fills = box.width > FILLED_SHARE * whole.width and box.height > FILLED_SHARE * whole.height
-        is_one = fills and len(spans((grey < INK_BELOW).any(0), TWO_UP_GAP_MM * unit)) == 1
+        is_one = fills and len(spans((grey < INK_BELOW_LEVEL).any(0), TWO_UP_GAP_MM * unit)) == 1
         return list(filter(None, [label(box, unit)])) if is_one else []
 
     cut_lines = list(_cut_lines(ink, mm))
@@ -224,4 +261,6 @@ def find_labels(grey: Grey, mm: float, *, is_picture: bool) -> Found:
     if len(labels) == 1 and not is_outlined and not labels[0].quarter_turns:
         # It may be one side, or the end, of a receipt.
         labels *= not _has_prices(text[within(bounds(ink) or whole)], mm)
-    return Found(sorted(labels, key=lambda found: (round(found.box.top / (30 * mm)), found.box.left)), cut_lines)
+    return Found(
+        sorted(labels, key=lambda found: (round(found.box.top / (SAME_ROW_MM * mm)), found.box.left)), cut_lines
+    )

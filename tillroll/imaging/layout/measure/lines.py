@@ -9,17 +9,33 @@ from typing import NamedTuple
 import numpy as np
 
 from tillroll.imaging.layout.arrays import Grey, Mask, Span, spans
-from tillroll.imaging.page import WHITE_FROM
+from tillroll.imaging.page import MIDDLE_LEVEL, WHITE_FROM_LEVEL
 
-CONTRAST = 22  # less is noise, or too pale to print
+NOISE_CONTRAST_LEVELS = 22  # less is noise, or too pale to print
 NARROW_MM = 1.0  # a cell that is only the end or the side of a rule or a panel
+LEAST_STEADY_ROWS = 2  # one row cannot show that a rule runs on unchanged
+TEXT_MM = (1.0, 7.0)  # the height of one line; lower is a rule, and higher a picture or a headline
+ACCENT_HEIGHT_RATIO = 3  # a line is more than this many times as tall as its accents, and as the white under them
+ACCENT_INK_SHARE = 0.1  # of their rows; a rule above the line has more
+
+# Gaps.
 LEAST_GAP_MM, SURE_GAP_MM = 2.5, 10.0  # between these, a gap must be wider than a space
+WORD_SPACE_SHARE = 0.24  # of a line's height; the letters of a word are closer
+WIDEST_SPACE_RATIO = 1.8  # to a line's height, which is a typewriter's space
 KEPT_GAP_MM = 6.0  # at most, which is a barcode's quiet zone
+PLAIN_CONTRAST_LEVELS = 2 * NOISE_CONTRAST_LEVELS  # along a row of a gap, which allows for noise both ways
+THICKEST_RULE_MM = 1.5 * NARROW_MM  # more dark rows than this make a solid shape
 SOLID_GAP_MM = 40.0  # a narrower dark shape is a picture, not a banner
-TEXT_MM = (1.0, 7.0)  # the height of one line
-WORD_SPACE, WIDEST_SPACE = 0.24, 1.8  # of a line's height; the second is a typewriter's
-LEADER_GLYPHS, LEADER_SHARE = 6, 0.45  # equal glyphs in a row, which are at most this share of their line's height
-RULE_GLYPHS, RULE_MM = 14, 2.3  # the same, for a line that holds nothing else
+
+# Leaders, and rules that are typed as a row of characters.
+BACKGROUND_PERCENTILE = 75  # most of a line is background, so this level is its paper or its shading
+SAMPLE_STEP_DOTS = 3  # that level needs only some of the columns
+# Under the background, so that smoothing does not join one dot to the next.
+LEADER_CONTRAST_LEVELS = 2.5 * NOISE_CONTRAST_LEVELS
+LEADER_GLYPHS = 6  # equal ones in a row; an ellipsis has fewer
+LEADER_SHARE = 0.45  # of their line's height at most; a row of equal digits is taller
+RULE_GLYPHS, RULE_MM = 14, 2.3  # the same two, for a line that holds nothing else and so is no taller than they are
+PITCH_ERROR_DOTS = 2  # each of a glyph's two edges may be rounded by a dot
 
 
 class Cell(NamedTuple):
@@ -47,7 +63,7 @@ class Band(NamedTuple):
 
 
 def _differs(first: Grey, second: Grey) -> Mask:
-    return np.asarray(np.maximum(first, second) - np.minimum(first, second) > CONTRAST)
+    return np.asarray(np.maximum(first, second) - np.minimum(first, second) > NOISE_CONTRAST_LEVELS)
 
 
 def find_bands(grey: Grey, mm: float) -> list[Band]:
@@ -60,7 +76,9 @@ def find_bands(grey: Grey, mm: float) -> list[Band]:
     for top, bottom in spans(has_edges & ~busy):
         # Only the sides of rules and panels may cross from one band to the next. The stems of letters and bars may not.
         crossing = spans(edges[(top + bottom) // 2], LEAST_GAP_MM * mm)
-        busy[top:bottom] = bottom - top < 2 or any(right - left > NARROW_MM * mm for left, right in crossing)
+        busy[top:bottom] = bottom - top < LEAST_STEADY_ROWS or any(
+            right - left > NARROW_MM * mm for left, right in crossing
+        )
     cuts = sorted({0, len(grey), *np.flatnonzero(np.diff(busy + 2 * has_edges)) + 1})
     bands: list[Band] = []
     for top, bottom in pairwise(map(int, cuts)):
@@ -74,8 +92,12 @@ def find_bands(grey: Grey, mm: float) -> list[Band]:
 
 
 def _is_accent(above: Band, line: Band, grey: Grey) -> bool:
-    is_close = max(line.top - above.bottom, above.height) < line.height / 3 and bool(above.cells)
-    return is_close and float(np.mean(grey[above.top : above.bottom] < WHITE_FROM)) < 0.1 and not above.joins
+    is_close = max(line.top - above.bottom, above.height) < line.height / ACCENT_HEIGHT_RATIO and bool(above.cells)
+    return (
+        is_close
+        and float(np.mean(grey[above.top : above.bottom] < WHITE_FROM_LEVEL)) < ACCENT_INK_SHARE
+        and not above.joins
+    )
 
 
 def _band(top: int, grey: Grey, edges: Mask, mm: float) -> Band:
@@ -86,7 +108,7 @@ def _band(top: int, grey: Grey, edges: Mask, mm: float) -> Band:
     is_leader = np.zeros_like(edged)
     for left, right in leaders:
         is_leader[left:right] = True
-    least_gap = min(max(WIDEST_SPACE * height, LEAST_GAP_MM * mm), SURE_GAP_MM * mm)
+    least_gap = min(max(WIDEST_SPACE_RATIO * height, LEAST_GAP_MM * mm), SURE_GAP_MM * mm)
     joined: list[Span] = []
     for left, right in spans(edged & ~is_leader, LEAST_GAP_MM * mm):
         start = joined[-1][1] if joined else left
@@ -103,20 +125,22 @@ def _band(top: int, grey: Grey, edges: Mask, mm: float) -> Band:
         kept = NARROW_MM * mm if is_tight else min(max(height, LEAST_GAP_MM * mm), KEPT_GAP_MM * mm)
         cells.append(Cell(left, right, max(0, int(left - cells[-1].right - kept)) if cells else 0, is_narrow))
     is_text = TEXT_MM[0] * mm <= height <= TEXT_MM[1] * mm and any(cell.width > height for cell in cells)
-    words = spans(grey.min(0) < WHITE_FROM, WORD_SPACE * height) if is_text and len(cells) == 1 else []
+    words = spans(grey.min(0) < WHITE_FROM_LEVEL, WORD_SPACE_SHARE * height) if is_text and len(cells) == 1 else []
     return Band(top, top + height, tuple(cells), False, is_text, tuple(words))
 
 
 def _is_plain(gap: Grey, mm: float) -> bool:
     darkest = gap.min(1)
-    is_solid = np.count_nonzero(darkest < 128) > 1.5 * NARROW_MM * mm
-    return bool((gap.max(1) - darkest).max() <= 2 * CONTRAST) and (not is_solid or gap.shape[1] >= SOLID_GAP_MM * mm)
+    is_solid = np.count_nonzero(darkest < MIDDLE_LEVEL) > THICKEST_RULE_MM * mm
+    return bool((gap.max(1) - darkest).max() <= PLAIN_CONTRAST_LEVELS) and (
+        not is_solid or gap.shape[1] >= SOLID_GAP_MM * mm
+    )
 
 
 def _leaders(grey: Grey, mm: float) -> list[Span]:
     """The insides of rows of equal small glyphs at an even pitch. The first and the last glyph stay."""
-    ground = np.percentile(grey[:, ::3], 75, method="higher")
-    ink = grey < ground - 2.5 * CONTRAST
+    background = np.percentile(grey[:, ::SAMPLE_STEP_DOTS], BACKGROUND_PERCENTILE, method="higher")
+    ink = grey < background - LEADER_CONTRAST_LEVELS
     glyphs = spans(ink.any(0))
     if len(glyphs) < LEADER_GLYPHS:
         return []
@@ -135,5 +159,5 @@ def _leaders(grey: Grey, mm: float) -> list[Span]:
 
 def _keeps_step(glyphs: list[Span], first: int, index: int) -> bool:
     (left, right), (first_left, first_right) = glyphs[index], glyphs[first]
-    same_width = abs(right - left - (first_right - first_left)) <= 2
-    return same_width and abs(left - glyphs[index - 1][0] - (glyphs[first + 1][0] - first_left)) <= 2
+    same_width = abs(right - left - (first_right - first_left)) <= PITCH_ERROR_DOTS
+    return same_width and abs(left - glyphs[index - 1][0] - (glyphs[first + 1][0] - first_left)) <= PITCH_ERROR_DOTS

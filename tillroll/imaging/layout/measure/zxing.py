@@ -10,6 +10,8 @@ from PIL import Image
 from tillroll.errors import MissingToolError
 from tillroll.imaging.sheet import Box
 
+DIAGONAL_DEGREES = 45  # a code that is turned further is nearer to sideways than to upright
+
 
 class Reading(NamedTuple):
     kind: str
@@ -22,7 +24,7 @@ def _plain(result: Any) -> tuple[object, ...]:
     corners = [getattr(result.position, name) for name in ("top_left", "top_right", "bottom_right", "bottom_left")]
     xs, ys = [point.x for point in corners], [point.y for point in corners]
     box = (min(xs), min(ys), max(xs) + 1, max(ys) + 1)
-    return result.format.name, result.text, box, 45 < result.orientation % 180 < 135
+    return result.format.name, result.text, box, DIAGONAL_DEGREES < result.orientation % 180 < 180 - DIAGONAL_DEGREES
 
 
 def read_codes(image: Image.Image) -> list[Reading]:

@@ -1,4 +1,4 @@
-"""Closes up the gaps of a page while its columns stay lined up. It works on measurements alone."""
+"""Closes up the gaps of a page while its columns stay lined up."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -6,6 +6,9 @@ from itertools import pairwise
 from tillroll.imaging.layout.measure.lines import Band, Cell
 
 ALIGNED_DOTS = 4  # letters begin and end a little inside their boxes
+CENTRED_DOTS = 3 * ALIGNED_DOTS  # that the margins of a centred line may differ by, as both its ends are inexact
+CENTRED_PERCENT = 1  # of the page's width besides, as the page's own edges are only those of its ink
+
 Place = tuple[int, int]  # a band, and a cell of it
 
 
@@ -45,7 +48,7 @@ class Columns:
                             yield (row, first), (row + 1, second)
 
     def is_centred(self, cell: Cell) -> bool:
-        return abs(cell.left + cell.right - self._width) <= 3 * ALIGNED_DOTS + self._width // 100
+        return abs(cell.left + cell.right - self._width) <= CENTRED_DOTS + self._width * CENTRED_PERCENT // 100
 
     def _aligned(self) -> Iterator[tuple[Place, Place]]:
         """A line in the middle lines up with the page, even where it happens to begin above a column."""
@@ -55,7 +58,7 @@ class Columns:
             for place, cell in self._cells.items()
             if not cell.is_narrow and not (len(wide[place[0]]) == 1 and self.is_centred(cell))
         ]
-        for left_share in (1.0, 0.0, 0.5):
+        for left_share in (1.0, 0.0, 0.5):  # by left edges, right edges, then middles
             at = {place: self._cells[place].right - left_share * self._cells[place].width for place in places}
             anchor = None
             for place in sorted(places, key=at.__getitem__):

@@ -1,70 +1,43 @@
-"""Decides the scale, and where each part of a page goes. It works on measurements alone."""
+"""Makes the plan for a measured page: its scale, which lines wrap, which gaps close, and where its codes go."""
 
 import statistics
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from tillroll.imaging.layout.fit import LONG_GAP_MM, OVERHANG_DOTS, SMALLEST_PT, text_pt
+from tillroll.imaging.layout.fit import LONG_GAP_MM, OVERHANG_DOTS, SMALLEST_PT, fitting_scale, text_pt
+from tillroll.imaging.layout.measure.codes import Code
 from tillroll.imaging.layout.measure.lines import Band, Cell
 from tillroll.imaging.layout.plan.columns import ALIGNED_DOTS, Columns
+from tillroll.imaging.layout.plan.steps import Move, PlacedCode, Plan, Rows
 from tillroll.imaging.page import Layout
 from tillroll.imaging.sheet import Box
 
-if TYPE_CHECKING:
-    from tillroll.imaging.layout.measure.codes import Code
+CLOSED_GAP_MM = 8  # is left of a long gap, so that it still parts what was apart
+FRINGE_DOTS = 3  # that scaling can smear ink into the white above and below it
+FLUSH_LEFT_DOTS = 2 * ALIGNED_DOTS  # from the page's edge, which is itself the ink of some letter
 
-CLOSED_GAP_MM = 8
-WRAP_GAIN = 1.25  # lines wrap only if the page is this much larger for it
-LINE_SPACING = 0.3  # between the parts of a wrapped line, of their height
-FRINGE_DOTS = 3
+# Wrapping.
+WRAP_GAIN_RATIO = 1.25  # wrapping changes the page's look, so it must make the page this much larger
+LEAST_WRAPPED_WORDS = 3  # two may be a name and its value, which belong on one line
+LINE_SPACING_SHARE = 0.3  # of their height, between the parts of a wrapped line, so that they do not touch
+
+# Codes.
 EVEN_ENOUGH_DOTS = 4  # a module this large does not mind a dot more or less
-LEAST_BAR_MM, QUIET_MM = 6, 2
+WHOLE_MODULE_ERROR_DOTS = 0.05  # a module this near to whole dots is whole, but for the error in measuring it
+MODULE_GROWTH_RATIO = 1.05  # a code may grow this much in its place, rather than lose a dot from each module
+LEAST_BAR_MM = 6  # on a line of their own, so that shrinking leaves bars long enough to aim a scanner at
+LEAST_SIDE_WHITE_DOTS = 8  # a code with less beside it fills the page, has no side to keep to, and is centred
 
 
 class MeasuredPage(NamedTuple):
-    """A measured page."""
-
     width: int
     bands: Sequence[Band]
-    codes: Sequence["Code"] = ()
+    codes: Sequence[Code] = ()
     is_rigid: bool = False  # a label or a picture, in which nothing moves
     closes_gaps: bool = False
 
 
-class Move(NamedTuple):
-    left: int
-    right: int
-    shift: int
-
-
-class Rows(NamedTuple):
-    """Rows of the page, with their cells moved and what lies between those shortened."""
-
-    top: int
-    bottom: int
-    moves: tuple[Move, ...]
-    space_above: int = 0
-
-
-class PlacedCode(NamedTuple):
-    """A code on whole dots. Its place and size are on the paper."""
-
-    code: "Code"
-    size: tuple[int, int]
-    left_dots: int | None = None  # on a line of its own; None leaves it in its place
-    is_turned: bool = False
-
-
-class Plan(NamedTuple):
-    scale: float
-    width: int  # before scaling
-    steps: list[Rows | PlacedCode]
-    unsaved_codes: int = 0
-    wrapped_lines: int = 0
-    closed_gaps: int = 0
-
-
-def _stands_alone(code: "Code", bands: Sequence[Band]) -> bool:
+def _stands_alone(code: Code, bands: Sequence[Band]) -> bool:
     if code.is_flanked:
         return False
     cells = (cell for band in bands if band.top < code.box.bottom and band.bottom > code.box.top for cell in band.cells)
@@ -86,10 +59,10 @@ def _wrappable(bands: Sequence[Band]) -> set[int]:
     return {
         row
         for row, band in enumerate(bands)
-        if len(band.words) > 2
+        if len(band.words) >= LEAST_WRAPPED_WORDS
         and not any(other.cells for other in bands[max(0, row - 1) : row + 2] if other is not band)
         and not (
-            band.cells[0].left <= 2 * ALIGNED_DOTS
+            band.cells[0].left <= FLUSH_LEFT_DOTS
             and any(abs(end - band.cells[0].right) <= ALIGNED_DOTS for end in ends)
         )
     }
@@ -109,7 +82,7 @@ def _without(parts: MeasuredPage, rows: set[int]) -> list[Band]:
     ]
 
 
-def least_width(parts: MeasuredPage, *, wrap: bool) -> int:
+def _least_width(parts: MeasuredPage, *, wrap: bool) -> int:
     if parts.is_rigid:
         return parts.width
     rows = _wrappable(parts.bands) if wrap else set()
@@ -121,19 +94,18 @@ def text_heights(pages: Sequence[MeasuredPage]) -> list[int]:
     return [band.height for parts in pages for band in parts.bands if band.is_text]
 
 
+def shared_scale(pages: Sequence[MeasuredPage], layout: Layout, *, wrap: bool) -> float:
+    return fitting_scale(max(_least_width(parts, wrap=wrap) for parts in pages), layout)
+
+
 def choose_scale(pages: Sequence[MeasuredPage], layout: Layout, *, wraps_freely: bool) -> tuple[float, bool]:
     """One scale for all the pages, and whether lines wrap. Unless `wraps_freely`, they do so only to stay legible."""
-
-    def scale(*, wrap: bool) -> float:
-        width = max(least_width(parts, wrap=wrap) for parts in pages)
-        return 1.0 if width <= layout.head_dots + OVERHANG_DOTS else layout.head_dots / width
-
-    whole = scale(wrap=False)
-    if whole * WRAP_GAIN > 1 or not (heights := text_heights(pages)):
+    whole = shared_scale(pages, layout, wrap=False)
+    if whole * WRAP_GAIN_RATIO > 1 or not (heights := text_heights(pages)):
         return whole, False
-    wrapped = scale(wrap=True)
+    wrapped = shared_scale(pages, layout, wrap=True)
     is_needed = wraps_freely or text_pt(statistics.median(heights) * whole, layout) < SMALLEST_PT
-    return (wrapped, True) if is_needed and wrapped >= whole * WRAP_GAIN else (whole, False)
+    return (wrapped, True) if is_needed and wrapped >= whole * WRAP_GAIN_RATIO else (whole, False)
 
 
 def make_plan(parts: MeasuredPage, scale: float, layout: Layout, *, wrap: bool = False) -> Plan:
@@ -185,8 +157,11 @@ def make_plan(parts: MeasuredPage, scale: float, layout: Layout, *, wrap: bool =
     return Plan(scale, width, steps, sum(placed is None for _, placed in placed_codes), wrapped, closed)
 
 
-def _is_uneven(code: "Code") -> bool:
-    return code.least_dots < code.unit_dots < EVEN_ENOUGH_DOTS and abs(code.unit_dots - round(code.unit_dots)) > 0.05
+def _is_uneven(code: Code) -> bool:
+    return (
+        code.least_dots < code.unit_dots < EVEN_ENOUGH_DOTS
+        and abs(code.unit_dots - round(code.unit_dots)) > WHOLE_MODULE_ERROR_DOTS
+    )
 
 
 def _with_fringes(bands: Sequence[Band], measured: Sequence[Band]) -> list[Band]:
@@ -209,16 +184,16 @@ def _with_fringes(bands: Sequence[Band], measured: Sequence[Band]) -> list[Band]
     return out
 
 
-def _is_only(code: "Code", band: Band, parts: MeasuredPage) -> bool:
+def _is_only(code: Code, band: Band, parts: MeasuredPage) -> bool:
     inside = code.box.top - ALIGNED_DOTS <= band.top and band.bottom <= code.box.bottom + ALIGNED_DOTS
     return inside and _stands_alone(code, parts.bands)
 
 
-def _place_code(code: "Code", parts: MeasuredPage, scale: float, width: int, layout: Layout) -> PlacedCode | None:
+def _place_code(code: Code, parts: MeasuredPage, scale: float, width: int, layout: Layout) -> PlacedCode | None:
     """In its place if it is large enough there, else on a line of its own, else turned. None if there is no room."""
     bar_dots = round((code.box.width if code.modules.width == 1 else code.box.height) * scale)
     alone = not parts.is_rigid and _stands_alone(code, parts.bands)
-    dots = int(code.unit_dots * scale * 1.05)
+    dots = int(code.unit_dots * scale * MODULE_GROWTH_RATIO)
     if not alone and (dots >= code.good_dots or (dots >= code.least_dots and parts.is_rigid) or scale == 1):
         return PlacedCode(code, code.size(max(1, dots), bar_dots))
     if layout.on_labels:
@@ -228,7 +203,11 @@ def _place_code(code: "Code", parts: MeasuredPage, scale: float, width: int, lay
         for dots in range(max(code.good_dots, round(code.unit_dots * scale)), code.least_dots - 1, -1):
             size = code.size(dots, bar_dots)[:: -1 if is_turned else 1]
             if size[0] <= layout.head_dots:
-                share = code.box.left / (parts.width - code.box.width) if parts.width > code.box.width + 8 else 0.5
+                share = (
+                    code.box.left / (parts.width - code.box.width)
+                    if parts.width > code.box.width + LEAST_SIDE_WHITE_DOTS
+                    else 0.5
+                )
                 margin = max(0.0, (layout.head_dots - width * scale) / 2)
                 left = margin + share * (layout.head_dots - 2 * margin - size[0])
                 return PlacedCode(
@@ -245,13 +224,13 @@ def _wrapped(band: Band, height: int, is_centred: bool, old_width: int, width: i
         else:
             lines.append([left, right])
     start, end = band.words[0][0], band.words[-1][1]
-    share = 0.0 if start <= 2 * ALIGNED_DOTS else 0.5 if is_centred else start / max(1, old_width - (end - start))
+    share = 0.0 if start <= FLUSH_LEFT_DOTS else 0.5 if is_centred else start / max(1, old_width - (end - start))
     return [
         Rows(
             band.top,
             band.bottom,
             (Move(left, right, round(share * (width - (right - left))) - left),),
-            max(0, round((1 + LINE_SPACING) * height) - band.height) * bool(index),
+            max(0, round((1 + LINE_SPACING_SHARE) * height) - band.height) * bool(index),
         )
         for index, (left, right) in enumerate(lines)
     ]
