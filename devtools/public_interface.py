@@ -88,7 +88,7 @@ def _defined_in(module_name: str) -> Iterator[str]:
     for node in ast.parse(inspect.getsource(module)).body:
         targets = getattr(node, "targets", [getattr(node, "target", node)])
         for name in (getattr(target, "id", getattr(target, "name", "_")) for target in targets):
-            if not name.startswith("_") and callable(getattr(module, name)):
+            if not name.startswith("_") and name != "DRIVER" and callable(getattr(module, name)):
                 yield f"{module_name}.{name}"
 
 

@@ -27,7 +27,7 @@ def test_it_never_confirms_what_was_not_printed(model, seed, longest_delay, unas
     job, rng = Job(model, 1, serial=serial, flow_control=True, speed_mm_s=25), random.Random(seed)
     simulation, language = job.simulation, job.settings.model.language
     # An earlier job has left checkpoints in the buffer, with printing between them.
-    job.device.receive((job.settings.model.feed(20) + language.barrier * 3) * stale_checkpoints, 0)
+    job.device.receive((job.settings.model.feed(20) + language.checkpoint * 3) * stale_checkpoints, 0)
     under_way, unasked, advance = deque(), deque(sorted(unasked)), job.device.advance
 
     def late(now):

@@ -39,13 +39,13 @@ def test_random_pages_come_back_dot_for_dot(name, mode):
         wanted, got = int.from_bytes(page), int.from_bytes(paper)
         assert wanted & ~got == 0
         # Each added dot is owed to one real-time command that the exact dots would have spelt.
-        defused = [bands.defuse(pattern, (pattern,)) for pattern in model.language.realtime]
+        altered = [bands.avoid_realtime(pattern, (pattern,)) for pattern in model.language.realtime]
         images = [
             item.raw[:5] + item.values[-1]
             for item in parse(model.language, stream)
             if item.name.endswith(("image", "long_graphics_function")) and isinstance(item.values[-1], bytes)
         ]
-        assert (got & ~wanted).bit_count() <= sum(data.count(form) for data in images for form in defused)
+        assert (got & ~wanted).bit_count() <= sum(data.count(form) for data in images for form in altered)
 
 
 @pytest.mark.parametrize("mode", ["Compressed", "Raw", "PageMode"])

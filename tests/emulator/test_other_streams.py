@@ -217,7 +217,7 @@ def test_our_own_streams_may_not_send_a_clone_what_only_epson_documents(stream):
 
 def test_muddled_commands_are_reported_and_never_crash():
     chance = random.Random(1)
-    prefixes = sorted(command.prefix for command in EPSON.language.with_others().commands.values())
+    prefixes = sorted(command.prefix for command in EPSON.language_with_others.commands.values())
     errors = 0
     for _ in range(400):
         device = Device(chance.choice([EPSON, CHINESE]))

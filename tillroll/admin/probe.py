@@ -9,7 +9,7 @@ from tillroll.api.printer import Conversation, Printer
 from tillroll.errors import LinkError
 from tillroll.models import MODELS, Model, find
 from tillroll.models.names import generic_for, lookup
-from tillroll.models.recognition import PROBES, twins
+from tillroll.models.recognition import PROBES, language_variants
 from tillroll.transport.connect import connect
 from tillroll.transport.uri import DeviceUri
 
@@ -53,7 +53,7 @@ def probe(uri: DeviceUri, model: Model | None) -> Probe:
     """A serial URI with no baud= is tried at every speed. A printer that cannot be reached raises LinkError."""
     if uri.kind == "virtual" or (model and model.status is None):
         return Probe(uri, False, model)
-    candidates = twins(model) if model else [find(name) for name in PROBES]
+    candidates = language_variants(model) if model else [find(name) for name in PROBES]
     unknown_speed = uri.kind == "serial" and "baud" not in uri.parameters
     for index, attempt in enumerate([uri.having(baud=baud) for baud in BAUDS] if unknown_speed else [uri]):
         if speaker := _speaker(attempt, candidates, ANSWER_SECONDS if index else WAKE_SECONDS):
@@ -65,12 +65,12 @@ def _identify(uri: DeviceUri, speaker: Model, model: Model | None) -> Probe:
     name = None
     with suppress(LinkError):
         name = Printer(str(uri), speaker.name).status().name if speaker.driver.name_question else None
-    model = model and speaker  # which is its twin, if it has been switched to another language
+    model = model and speaker  # which is its variant, if it has been switched to another language
     named = lookup(name or "")
     alike = (
-        twin
-        for twin in (twins(named) if named else ())
-        if twin.dialect == speaker.dialect or twin.status is speaker.status
+        variant
+        for variant in (language_variants(named) if named else ())
+        if variant.dialect == speaker.dialect or variant.status is speaker.status
     )
     named = next(alike, None)
     if named:

@@ -89,7 +89,7 @@ class Conversation:
         if model.status is None:
             return Status(None)
         session = Session(model, Policy())
-        session.segments.feed(model.language.barrier)  # a job that only asks
+        session.segments.feed(model.language.checkpoint)  # a job that only asks
         session.end_of_job()
         runner, deadline = Runner(session, lambda: self.link), time.monotonic() + WAKE_SECONDS
         while not runner.step() and time.monotonic() < deadline:

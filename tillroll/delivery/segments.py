@@ -52,7 +52,7 @@ class Segments:
         self.waiting_bytes = 0
         self._driver = model.driver if model else None
         self.not_twice = self._driver.not_twice if self._driver else Driver.not_twice
-        self._parser = Parser(model.language.with_others() if raw else model.language) if model else None
+        self._parser = Parser(model.language_with_others if raw else model.language) if model else None
         self._part: str | None = None
         self._previous = Segment(b"", "")
         self._page_dots = 0
@@ -86,7 +86,7 @@ class Segments:
             self.is_unsure |= effect.role == effects.MUTES
             if self.is_unsure:  # read on as a printer would, for a guess at the paper and at where to stop
                 self._add(item.raw, "opaque", Effect(dots=effect.dots))
-            elif self.raw or item.raw != driver.dialect.barrier:  # ours only makes a job, and every job asks anyway
+            elif self.raw or item.raw != driver.dialect.checkpoint:  # ours only makes a job, and every job asks anyway
                 self._add(item.raw, item.name, effect)
 
     def end(self) -> None:

@@ -130,7 +130,7 @@ def to_columns(band: Band, column_dots: int) -> bytes:
     return int("".join([bits[x::width] for x in range(width)]), 2).to_bytes(width * column_dots // 8)
 
 
-def defuse(data: bytes, realtime: tuple[bytes, ...], before: bytes = b"") -> bytes:
+def avoid_realtime(data: bytes, realtime: tuple[bytes, ...], before: bytes = b"") -> bytes:
     """Add one dot wherever image data, with the bytes `before` it, would spell a real-time command."""
     data = before + data
     for pattern in realtime:

@@ -10,11 +10,11 @@ from tillroll.dialects.bands import plan
 from tillroll.dialects.codepages import DOUBLE_BYTE_CODECS
 from tillroll.dialects.effects import Effect, effect_of
 from tillroll.dialects.font import Font
-from tillroll.dialects.status import Layout
+from tillroll.dialects.status import DRAWER_OPEN, Layout
+from tillroll.dialects.table import Dialect, Graphics, Head
 
 if TYPE_CHECKING:
     from tillroll.dialects.status_protocol import StatusProtocol
-    from tillroll.dialects.table import Dialect, Graphics, Head
 
 USUAL_BLADE_MM = 12  # from the head: what a Feed allows for
 LEAST_MARGIN_MM = 1  # between the last ink and the cut
@@ -24,7 +24,7 @@ class Facts(Protocol):
     """What a driver reads from a model's record, which explains each field."""
 
     @property
-    def language(self) -> "Dialect": ...
+    def language(self) -> Dialect: ...
     @property
     def dots(self) -> int: ...
     @property
@@ -52,7 +52,7 @@ class Facts(Protocol):
     @property
     def codes(self) -> str: ...
     @property
-    def head(self) -> "Head": ...
+    def head(self) -> Head: ...
     def to_dots(self, length_mm: float) -> int: ...
 
 
@@ -82,7 +82,6 @@ class Driver:
     centres_codes = False  # `justify` moves barcodes too
     # The drawer's and the flash's commands, which must not be sent twice even where they cannot be told from data.
     not_twice: tuple[bytes, ...] = (b"\x1bp", b"\x10\x14", b"\x1bY")
-    column_dots = 24  # the height of a column image
 
     def __init__(self, model: Facts) -> None:
         self.model = model
@@ -158,7 +157,7 @@ class Driver:
     # Pictures
 
     @property
-    def graphics_modes(self) -> "dict[str, Graphics]":
+    def graphics_modes(self) -> dict[str, Graphics]:
         return {name: mode for name, mode in self.dialect.graphics.items() if mode.only_dots in (None, self.model.dots)}
 
     def picture(self, rows: Iterable[bytes | int]) -> Iterator[bytes]:
@@ -235,11 +234,21 @@ class Driver:
         """The layout of each byte that answers the dialect's `poll`."""
         return (self.model.status,) if self.model.status else ()
 
+    def with_drawer_polarity(self, layouts: tuple[Layout, ...]) -> tuple[Layout, ...]:
+        """`layouts` are for a drawer's switch that is high while it is open, and the first has that bit."""
+        inverted = layouts[0].bits[DRAWER_OPEN] if self.model.drawer_sensor == "Low" else 0
+        return (layouts[0]._replace(inverted=inverted), *layouts[1:])
+
+    @property
+    def protocol_class(self) -> "type[StatusProtocol]":
+        from tillroll.dialects.status_protocol import StatusProtocol  # late, because no filter needs it
+
+        return StatusProtocol
+
     def status_protocol(self) -> "StatusProtocol":
         """For a model that has a status."""
-        from tillroll.dialects.status_protocol import StatusProtocol
-
-        return StatusProtocol(self.model, self.poll_layouts)
+        assert self.model.status
+        return self.protocol_class(self.dialect, self.model.status, self.poll_layouts)
 
     @property
     def name_question(self) -> Question | None:

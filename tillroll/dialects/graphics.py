@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from tillroll.dialects import common
-from tillroll.dialects.bands import Band, Shape, defuse, to_columns
+from tillroll.dialects.bands import Band, Shape, avoid_realtime, to_columns
 from tillroll.dialects.table import Command, Graphics, Head
 
 
@@ -27,7 +27,7 @@ def column(realtime: tuple[bytes, ...]) -> Graphics:
             if isinstance(piece, int):
                 yield head.feed(piece)
             else:
-                data = defuse(to_columns(piece, 24), realtime)
+                data = avoid_realtime(to_columns(piece, 24), realtime)
                 yield _move_to(piece) + common.column_image(33, len(data) // 3, data) + head.feed(piece.rows)
 
     return Graphics("ESC *", lambda head: Shape(offset=True, fixed_rows=24), encode)
@@ -37,6 +37,6 @@ def raster(command: Command[int, int, int, bytes], realtime: tuple[bytes, ...], 
     """`GS v 0`, which starts at the print position."""
 
     def send(band: Band) -> bytes:
-        return _move_to(band) + command(0, band.width_bytes, band.rows, defuse(band.data, realtime))
+        return _move_to(band) + command(0, band.width_bytes, band.rows, avoid_realtime(band.data, realtime))
 
     return band_by_band("GS v 0", Shape(overhead_bytes=12 if offset else 8, offset=offset), send)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from tillroll.dialects import barcodes, graphics
-from tillroll.dialects.bands import Band, Shape, defuse
+from tillroll.dialects.bands import Band, Shape, avoid_realtime
 from tillroll.dialects.barcodes import check_symbol
 from tillroll.dialects.driver import Bars, Driver
 from tillroll.dialects.fields import Byte, Counted, Sized, Word, digit_or_ascii, span
@@ -68,7 +68,7 @@ def checked_symbol(select: Command[int], kind: int, m: int, n: int, k: int, data
 
 def _define(command: Command[int, int, bytes], band: Band) -> bytes:
     header = bytes((band.width_bytes, band.rows))
-    return command(band.width_bytes, band.rows, defuse(band.data, REALTIME, header))
+    return command(band.width_bytes, band.rows, avoid_realtime(band.data, REALTIME, header))
 
 
 def _pages(pieces: Iterable[Band | int], head: Head) -> Iterator[bytes]:

@@ -72,13 +72,13 @@ class _Driver(mobile.MobileDriver):
         return codepages.FIRST_SIX
 
 
+DRIVER = _Driver
 DIALECT = Dialect(
     "star",
     commands_in(globals()),
     mobile.graphics_modes(define_compressed_image),
     start=initialize(),
     poll=realtime_status(),
-    barrier=status(),
+    checkpoint=status(),
     realtime=mobile.REALTIME,
-    driver=_Driver,
 )

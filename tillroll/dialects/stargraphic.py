@@ -9,12 +9,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from tillroll.dialects import common, effects, starstatus
-from tillroll.dialects.bands import Band, Shape, defuse
-from tillroll.dialects.driver import Driver, Question
+from tillroll.dialects.bands import Band, Shape, avoid_realtime
 from tillroll.dialects.fields import Byte, Counted, Earlier, IncompleteError, span
 from tillroll.dialects.font import Font
-from tillroll.dialects.status import Layout
-from tillroll.dialects.status_protocol import StatusProtocol
 from tillroll.dialects.table import Command, Dialect, Graphics, Head, commands_in
 from tillroll.errors import CommandError
 
@@ -56,7 +53,7 @@ cut: Command[int] = Command("ESC * r E", "1B 2A 72 45", _Decimal("at_end_of_job"
 page_cut: Command[int] = Command("ESC * r F", "1B 2A 72 46", _Decimal("at_end_of_page", ENDINGS))
 end_page: Command[[]] = Command("ESC FF NUL", "1B 0C 00")
 end_job: Command[[]] = Command("ESC FF EOT", "1B 0C 04")
-end_of_transmission: Command[[]] = Command("EOT", "04")
+end_of_transmission = starstatus.end_of_transmission
 open_drawer: Command[int] = Command("ESC * r D", "1B 2A 72 44", _Decimal("drawers", span(0, 3)))
 # One command with its own stay in raster mode, so that the backend can send or leave out all of it.
 pulse: Command[int] = Command(
@@ -75,7 +72,7 @@ def _rows(pieces: Iterable[Band | int], head: Head) -> Iterator[bytes]:
             rows = (
                 piece.data[start : start + piece.width_bytes] for start in range(0, len(piece.data), piece.width_bytes)
             )
-            yield b"".join(row_image(defuse(row.rstrip(b"\0") or b"\0", starstatus.REALTIME)) for row in rows)
+            yield b"".join(row_image(avoid_realtime(row.rstrip(b"\0") or b"\0", starstatus.REALTIME)) for row in rows)
 
 
 class _Protocol(starstatus.StarProtocol):
@@ -84,13 +81,13 @@ class _Protocol(starstatus.StarProtocol):
     before_checkpoint = cut(NO_CUT) + leave_raster() + reset_raster() + starstatus.StarProtocol.before_checkpoint
 
 
-class _Driver(Driver):
+class _Driver(starstatus.StarDriver):
     title = "Star's graphics mode"
-    double_byte_fonts = ()
+    protocol_class = _Protocol
     not_twice = (open_drawer.prefix,)
 
     def begin_page(self, darkness: int = 0, speed: str = "Default") -> bytes:
-        return initialize() + automatic_status(1) + _ENTER + self.speeds.get(speed, b"")
+        return super().begin_page() + _ENTER + self.speeds.get(speed, b"")
 
     def end_page(self) -> bytes:
         return _LEAVE
@@ -127,17 +124,6 @@ class _Driver(Driver):
     def can_show(self, font: Font) -> bool:
         return False
 
-    @property
-    def poll_layouts(self) -> tuple[Layout, ...]:
-        return starstatus.layouts_for(self.model)
-
-    def status_protocol(self) -> StatusProtocol:
-        return _Protocol(self.model, self.poll_layouts)
-
-    @property
-    def name_question(self) -> Question:
-        return Question(identity(), starstatus.model_name)
-
     def effect(self, name: str, values: tuple[Any, ...]) -> effects.Effect:
         if name == "cut" and values[0] == NO_CUT:
             return effects.Effect()
@@ -148,14 +134,14 @@ class _Driver(Driver):
         return effects.Effect(shuts_out_requests=False) if name == "leave_raster" else super().effect(name, values)
 
 
+DRIVER = _Driver
 DIALECT = Dialect(
     "stargraphic",
     commands_in(globals()),
     {"Row": Graphics("b", lambda head: Shape(0, min_gap_rows=2), _rows)},
     start=initialize(),
     poll=realtime_status(),
-    barrier=count_print(),
+    checkpoint=count_print(),
     realtime=starstatus.REALTIME,
-    driver=_Driver,
     has_text=False,
 )

@@ -1,17 +1,16 @@
 """StarPRNT, the language of Star's current printers."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from tillroll.dialects import common, effects, graphics, packbits, starstatus
-from tillroll.dialects.bands import MAX_ROWS, Band, Shape, defuse, to_columns
-from tillroll.dialects.driver import Bars, Driver, Question
+from tillroll.dialects.bands import MAX_ROWS, Band, Shape, avoid_realtime, to_columns
+from tillroll.dialects.driver import Bars
 from tillroll.dialects.fields import Byte, Counted, Earlier, Field, IncompleteError, Sized, Word, digit_or_ascii, span
 from tillroll.dialects.font import Font
-from tillroll.dialects.status import Layout
-from tillroll.dialects.status_protocol import UNFINISHED, Frame, StatusProtocol
-from tillroll.dialects.table import Command, Dialect, Graphics, Head, commands_in
+from tillroll.dialects.status_protocol import UNFINISHED, Frame
+from tillroll.dialects.table import Command, Dialect, commands_in
 from tillroll.errors import CommandError
 
 RS = b"\x1e"
@@ -58,7 +57,7 @@ automatic_status = starstatus.automatic_status
 count_print = starstatus.count_print
 identity = starstatus.identity
 confirm_print: Command[int, int] = Command("ESC GS ETX 1", "1B 1D 03 01", Byte("first"), Byte("second"))
-end_of_transmission: Command[[]] = Command("EOT", "04")
+end_of_transmission = starstatus.end_of_transmission
 
 feed_dots: Command[int] = Command("ESC I", "1B 49", Byte("dots", span(1, 255)))
 feed_quarter_mm: Command[int] = Command("ESC J", "1B 4A", Byte("quarters", span(1, 255)))
@@ -119,23 +118,17 @@ print_qr: Command[[]] = Command("ESC GS y P", "1B 1D 79 50")
 
 
 def _raster(band: Band) -> bytes:
-    return raster_image(band.width_bytes, band.rows, 0, defuse(band.data, starstatus.REALTIME))
+    return raster_image(band.width_bytes, band.rows, 0, avoid_realtime(band.data, starstatus.REALTIME))
 
 
 def _compressed(band: Band) -> bytes:
-    packed = compressed_image(band.width_bytes, band.rows, defuse(band.data, starstatus.REALTIME))
+    packed = compressed_image(band.width_bytes, band.rows, avoid_realtime(band.data, starstatus.REALTIME))
     return _raster(band) if realtime_status.prefix in packed else packed  # its tokens can spell the request too
 
 
-def _strips(pieces: Iterable[Band | int], head: Head) -> Iterator[bytes]:
-    for piece in pieces:
-        if isinstance(piece, int):
-            yield head.feed(piece)
-        else:
-            data = defuse(to_columns(piece, TIGHT_LINE_DOTS), starstatus.REALTIME)
-            yield column_image(len(data) // 3, data) + (
-                line_feed() if piece.rows == TIGHT_LINE_DOTS else feed_dots(piece.rows)
-            )
+def _strip(band: Band) -> bytes:
+    data = avoid_realtime(to_columns(band, TIGHT_LINE_DOTS), starstatus.REALTIME)
+    return column_image(len(data) // 3, data) + (line_feed() if band.rows == TIGHT_LINE_DOTS else feed_dots(band.rows))
 
 
 class _Protocol(starstatus.StarProtocol):
@@ -150,14 +143,14 @@ class _Protocol(starstatus.StarProtocol):
         return Frame(8, reply[4] - 0x21 + 94 * (reply[5] - 0x21)) if len(reply) >= 8 else UNFINISHED
 
 
-class _Driver(Driver):
+class _Driver(starstatus.StarDriver):
     title = "one of Star's own languages"
-    double_byte_fonts = ()
+    protocol_class = _Protocol
     centres_codes = True
     not_twice = (pulse.prefix, second_pulse.prefix)
 
     def begin_page(self, darkness: int = 0, speed: str = "Default") -> bytes:
-        return initialize() + automatic_status(1) + tight_lines()
+        return super().begin_page() + tight_lines()
 
     def feed(self, dots: int) -> bytes:
         """Star warns that its fine feeds are jerky, so white rows go as a picture where they can."""
@@ -218,17 +211,6 @@ class _Driver(Driver):
         settings = b"".join(map(qr_setting, b"012", (2, "LMQH".index(level), module_dots)))
         return None if realtime_status.prefix in data else settings + qr_data(data) + print_qr()
 
-    @property
-    def poll_layouts(self) -> tuple[Layout, ...]:
-        return starstatus.layouts_for(self.model)
-
-    def status_protocol(self) -> StatusProtocol:
-        return _Protocol(self.model, self.poll_layouts)
-
-    @property
-    def name_question(self) -> Question:
-        return Question(identity(), starstatus.model_name)
-
     def effect(self, name: str, values: tuple[Any, ...]) -> effects.Effect:
         match name, values:
             case ("raster_image" | "compressed_image", (_, rows, *_, data)):
@@ -242,17 +224,17 @@ class _Driver(Driver):
         return super().effect(name, values)
 
 
+DRIVER = _Driver
 DIALECT = Dialect(
     "starprnt",
     commands_in(globals()),
     {
         "Raster": graphics.band_by_band("ESC GS S", Shape(overhead_bytes=9, min_gap_rows=1), _raster),
         "Compressed": graphics.band_by_band("ESC GS X", Shape(13, min_gap_rows=5, compressed=True), _compressed),
-        "Column": Graphics("ESC X", lambda head: Shape(fixed_rows=TIGHT_LINE_DOTS), _strips),
+        "Column": graphics.band_by_band("ESC X", Shape(fixed_rows=TIGHT_LINE_DOTS), _strip),
     },
     start=initialize(),
     poll=realtime_status(),
-    barrier=count_print(),
+    checkpoint=count_print(),
     realtime=starstatus.REALTIME,
-    driver=_Driver,
 )

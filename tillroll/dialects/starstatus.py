@@ -1,8 +1,8 @@
-"""The status frames and the print counter that StarPRNT and Star's graphics mode share."""
+"""What StarPRNT and Star's graphics mode share: the status frames, the print counter and the requests for them."""
 
 import re
-from typing import TYPE_CHECKING
 
+from tillroll.dialects.driver import Driver, Question
 from tillroll.dialects.fields import Byte, digit_or_ascii
 from tillroll.dialects.status import (
     COVER_OPEN,
@@ -15,15 +15,13 @@ from tillroll.dialects.status import (
     Layout,
 )
 from tillroll.dialects.status_protocol import UNFINISHED, Frame, Poll, Reader, StatusProtocol
-from tillroll.dialects.table import Command
-
-if TYPE_CHECKING:
-    from tillroll.dialects.driver import Facts
+from tillroll.dialects.table import Command, Dialect
 
 realtime_status: Command[[]] = Command("ESC ACK SOH", "1B 06 01")
 automatic_status: Command[int] = Command("ESC RS a", "1B 1E 61", Byte("on", digit_or_ascii(3)))
 count_print: Command[[]] = Command("ETB", "17")
 identity: Command[[]] = Command("ESC # *", "1B 23 2A 0A 00")
+end_of_transmission: Command[[]] = Command("EOT", "04")
 REALTIME = (realtime_status.prefix,)
 
 COUNTER_AT, COUNTER_STEPS = 7, 32
@@ -49,11 +47,6 @@ def five_bits(byte: int) -> int:
     return byte >> 1 & 7 | byte >> 2 & 0x18
 
 
-def layouts_for(model: "Facts") -> tuple[Layout, ...]:
-    inverted = LAYOUTS[0].bits[DRAWER_OPEN] if model.drawer_sensor == "Low" else 0
-    return (LAYOUTS[0]._replace(inverted=inverted), *LAYOUTS[1:])
-
-
 def model_name(reply: bytes) -> str | None:
     """Without the firmware's version, which follows it."""
     match = re.search(re.escape(_NAME_HEADER) + rb"([ -~]+?)( *Ver[ -~]*)?\n\0", reply)
@@ -74,8 +67,8 @@ class StarProtocol(StatusProtocol):
     before_polls = automatic_status(0)
     before_checkpoint = automatic_status(1)
 
-    def __init__(self, model: "Facts", layouts: tuple[Layout, ...]) -> None:
-        super().__init__(model, layouts[:1])
+    def __init__(self, dialect: Dialect, checkpoint_layout: Layout, layouts: tuple[Layout, ...]) -> None:
+        super().__init__(dialect, checkpoint_layout, layouts[:1])
         self.polls, self.checkpoint_layout, self.is_blind = (Poll(realtime_status(), _NO_BYTE),), _NO_BYTE, True
         self._layouts = layouts
         self._counter: int | None = None
@@ -105,3 +98,18 @@ class StarProtocol(StatusProtocol):
 
     def reply_to(self, name: str, command: bytes) -> Reader | None:
         return _name_size if name == "identity" else None
+
+
+class StarDriver(Driver):
+    double_byte_fonts = ()
+
+    def begin_page(self, darkness: int = 0, speed: str = "Default") -> bytes:
+        return self.dialect.start + automatic_status(1)
+
+    @property
+    def poll_layouts(self) -> tuple[Layout, ...]:
+        return self.with_drawer_polarity(LAYOUTS)
+
+    @property
+    def name_question(self) -> Question:
+        return Question(identity(), model_name)

@@ -1,12 +1,10 @@
 """What can be asked of a printer, and the forms that its answers take."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from tillroll.dialects.status import Conditions, Layout
-
-if TYPE_CHECKING:
-    from tillroll.dialects.driver import Facts
+from tillroll.dialects.table import Dialect
 
 Reader = Callable[[bytes], int | None]
 """The size of the reply with which some bytes begin: 0 if they begin with none, and None if more must come."""
@@ -45,15 +43,13 @@ class StatusProtocol:
     checkpoints_stop_motor = False
     numbers = 0  # how many different numbered requests there are
 
-    def __init__(self, model: "Facts", layouts: tuple[Layout, ...]) -> None:
-        assert model.status
-        language = model.language
-        self.model = model
-        self.checkpoint = language.barrier  # answered once all before it has been printed
-        self.checkpoint_layout = model.status
-        self.is_blind = not language.poll  # it cannot be polled while it prints
-        self.shares_answers = layouts == (model.status,)  # a poll and a checkpoint get the same byte
-        poll = language.poll or self.checkpoint
+    def __init__(self, dialect: Dialect, checkpoint_layout: Layout, layouts: tuple[Layout, ...]) -> None:
+        """`layouts` has one for each byte that answers the dialect's `poll`."""
+        self.checkpoint = dialect.checkpoint  # answered once all before it has been printed
+        self.checkpoint_layout = checkpoint_layout
+        self.is_blind = not dialect.poll  # it cannot be polled while it prints
+        self.shares_answers = layouts == (checkpoint_layout,)  # a poll and a checkpoint get the same byte
+        poll = dialect.poll or self.checkpoint
         size = len(poll) // len(layouts)
         self.polls = tuple(Poll(poll[index * size :][:size], layout) for index, layout in enumerate(layouts))
 

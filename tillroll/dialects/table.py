@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Generic, NamedTuple, ParamSpec
 
 from tillroll.dialects.bands import Band, Shape
-from tillroll.dialects.driver import Driver
 from tillroll.dialects.fields import Field
 from tillroll.errors import CommandError
 
@@ -67,18 +66,12 @@ class Dialect(NamedTuple):
     graphics: Mapping[str, Graphics]
     start: bytes  # begins every page, from any state
     poll: bytes = b""  # asks for the status at once
-    barrier: bytes = b""  # asks for the status after everything before it
+    checkpoint: bytes = b""  # asks for the status after everything before it
     realtime: tuple[bytes, ...] = ()  # obeyed even inside image data
     density: Mapping[int, bytes] = {}  # by Darkness
-    driver: type[Driver] = Driver
+    column_dots: int = 24  # the height of a column image
     has_text: bool = True  # printable bytes are characters
     others: str = ""  # the module with the further commands that other programs send
-
-    def with_others(self) -> "Dialect":
-        """The table for reading a stream that is not ours."""
-        from tillroll.dialects import load
-
-        return load(self.others) if self.others else self
 
 
 def commands_in(namespace: Mapping[str, Any]) -> dict[str, Command[...]]:

@@ -161,10 +161,7 @@ class _Driver(Driver):
         return barcodes.set_up_and_print(self.commands, bars, first=0) if bars.kind in ("ean13", "ean8") else None
 
 
-class _SmallDriver(_Driver):
-    column_dots = SMALL_COLUMN_DOTS
-
-
+DRIVER = _Driver
 DIALECT = Dialect(
     "weihuang",
     commands_in(globals()),
@@ -173,14 +170,13 @@ DIALECT = Dialect(
         "Column": Graphics("ESC K", lambda head: Shape(fixed_rows=head.column_dots), _strips),
     },
     start=initialize(),
-    barrier=status(),
+    checkpoint=status(),
     # Darkness=0 leaves the level that is set on the panel.
     density={darkness: density(level) for level, darkness in enumerate((-3, -2, -1, 1, 2, 3), 1)},
-    driver=_Driver,
 )
 
 # Only the length of ESC & tells the two types apart, so the 16-dot type has a table of its own.
 define_small_character = _character_command(16)
 DIALECT_16 = DIALECT._replace(
-    commands={**DIALECT.commands, "define_character": define_small_character}, driver=_SmallDriver
+    commands={**DIALECT.commands, "define_character": define_small_character}, column_dots=SMALL_COLUMN_DOTS
 )

@@ -92,6 +92,7 @@ class _Driver(Driver):
         return Question(version(), _version)
 
 
+DRIVER = _Driver
 DIALECT = Dialect(
     "wizarpos",
     commands_in(globals()),
@@ -112,5 +113,4 @@ DIALECT = Dialect(
     start=initialize(),
     # The setting lasts until power-off, so Darkness=0 must send the default too.
     density={darkness: density(min(3, max(0, darkness + 1))) for darkness in span(-3, 3)},
-    driver=_Driver,
 )

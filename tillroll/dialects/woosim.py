@@ -182,6 +182,7 @@ class _Protocol(StatusProtocol):
 class _Driver(mobile.MobileDriver):
     title = "the language of a Woosim or a Star SM"
     firmwares = ("Unknown", OLDEST, "M16C", "ARM", "RX")
+    protocol_class = _Protocol
 
     def set_units(self) -> bytes:
         # Old PORTIs count in 1/180 by 1/360 inch after ESC @. Manual 2.8 counts in dots and has no GS P,
@@ -203,21 +204,18 @@ class _Driver(mobile.MobileDriver):
         insisted = self.model.codes == "Native" and self.model.firmware != OLDEST
         return None if _may_be_oldest(self.model) and not insisted else super().qr_code(data, module_dots, level)
 
-    def status_protocol(self) -> StatusProtocol:
-        return _Protocol(self.model, self.poll_layouts)
-
     @property
     def name_question(self) -> Question:
         return Question(model_id(), replies.model_name)
 
 
+DRIVER = _Driver
 DIALECT = Dialect(
     "woosim",
     commands_in(globals()),
     mobile.graphics_modes(define_compressed_image),
     start=initialize(),
     poll=realtime_status(),
-    barrier=status(),
+    checkpoint=status(),
     realtime=mobile.REALTIME,
-    driver=_Driver,
 )

@@ -87,7 +87,7 @@ class Engine:
 
     @property
     def language(self) -> Dialect:
-        return self.model.language if self.strict else self.model.language.with_others()
+        return self.model.language if self.strict else self.model.language_with_others
 
     def remark(self, text: str) -> None:
         if self.strict:

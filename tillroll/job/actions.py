@@ -82,7 +82,7 @@ def _command(line: str, settings: Settings) -> bytes:
 
             return self_test_stream(settings)
         case ["reportstatus" | "reportlevels"]:
-            return settings.model.language.barrier  # the backend reports on every job, so any job will do
+            return settings.model.language.checkpoint  # the backend reports on every job, so any job will do
         case ["cut"]:
             return cut(settings)
         case ["drawer"]:

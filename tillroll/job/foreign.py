@@ -12,7 +12,7 @@ IMAGES = (
 
 
 def begins_with_a_command(start: bytes, model: Model) -> bool:
-    parser = Parser(model.language.with_others())
+    parser = Parser(model.language_with_others)
     parser.feed(start)
     try:
         item = parser.next()
@@ -24,6 +24,6 @@ def begins_with_a_command(start: bytes, model: Model) -> bool:
 def is_a_picture_job(stream: bytes, model: Model) -> bool:
     """Whether all of it is this model's commands, with an image among them. No text is that by chance."""
     try:
-        return any(item.name in IMAGES for item in parse(model.language.with_others(), stream))
+        return any(item.name in IMAGES for item in parse(model.language_with_others, stream))
     except StreamError:
         return False

@@ -38,7 +38,7 @@ def usb_maker(address: str) -> str | None:
     return usb_makers().get(address) or usb_makers().get(address[:4])
 
 
-def twins(model: Model) -> list[Model]:
+def language_variants(model: Model) -> list[Model]:
     """The records for one device, which can be switched between languages. This one is first."""
     device = model.label.removesuffix(SWITCHED)
     return [

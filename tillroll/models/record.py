@@ -55,8 +55,14 @@ class Model(NamedTuple):
         return dialects.load(self.dialect, self.table)
 
     @property
+    def language_with_others(self) -> Dialect:
+        """The table for reading a stream that is not ours."""
+        language = self.language
+        return dialects.load(language.others) if language.others else language
+
+    @property
     def driver(self) -> Driver:
-        return self.language.driver(self)
+        return dialects.load_driver(self.dialect)(self)
 
     @property
     def dots_per_mm(self) -> float:
@@ -88,7 +94,7 @@ class Model(NamedTuple):
     @property
     def head(self) -> Head:
         driver = self.driver
-        return Head(self.dots, driver.feed, driver.column_dots, self.dpi)
+        return Head(self.dots, driver.feed, driver.dialect.column_dots, self.dpi)
 
     def basis(self, fact: str) -> str:
         return self.evidence.get(fact, DOCUMENTED)

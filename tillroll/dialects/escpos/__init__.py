@@ -6,14 +6,14 @@ from tillroll.dialects.escpos.driver import EscPosDriver
 from tillroll.dialects.escpos.images import EVERY_MAKERS
 from tillroll.dialects.table import Dialect, commands_in
 
+DRIVER = EscPosDriver
 DIALECT = Dialect(
     "escpos",
     commands_in(vars(commands)),
     EVERY_MAKERS,
     start=commands.initialize(),
     poll=b"".join(map(commands.realtime_status, (1, 2, 3, 4))),
-    barrier=commands.status(1),
+    checkpoint=commands.status(1),
     realtime=commands.REALTIME,
-    driver=EscPosDriver,
     others="escpos.others",
 )

@@ -176,13 +176,13 @@ class EscPosDriver(Driver):
 
     @property
     def poll_layouts(self) -> tuple[Layout, ...]:
-        inverted = _LAYOUTS[0].bits[DRAWER_OPEN] if self.model.drawer_sensor == "Low" else 0
-        return (_LAYOUTS[0]._replace(inverted=inverted), *_LAYOUTS[1:])
+        return self.with_drawer_polarity(_LAYOUTS)
 
-    def status_protocol(self) -> "StatusProtocol":
+    @property
+    def protocol_class(self) -> "type[StatusProtocol]":
         from tillroll.dialects.escpos.status_protocol import EscPosProtocol, NumberedProtocol
 
-        return (NumberedProtocol if self._has(traits.NUMBERED) else EscPosProtocol)(self.model, self.poll_layouts)
+        return NumberedProtocol if self._has(traits.NUMBERED) else EscPosProtocol
 
     @property
     def name_question(self) -> Question:

@@ -7,7 +7,7 @@ import struct
 from collections.abc import Iterable, Iterator
 
 from tillroll.dialects import graphics
-from tillroll.dialects.bands import MAX_ROWS, Band, Shape, defuse, to_columns
+from tillroll.dialects.bands import MAX_ROWS, Band, Shape, avoid_realtime, to_columns
 from tillroll.dialects.escpos import commands as c
 from tillroll.dialects.table import Graphics, Head
 
@@ -35,7 +35,7 @@ def _strips(pieces: Iterable[Band | int], head: Head) -> Iterator[bytes]:
         if isinstance(piece, int):
             yield head.feed(piece)
             continue
-        columns = defuse(to_columns(piece, STRIP_ROWS), c.REALTIME)
+        columns = avoid_realtime(to_columns(piece, STRIP_ROWS), c.REALTIME)
         if piece.rows == STRIP_ROWS:
             yield _strip(columns)
         else:  # the last, which must not lengthen a label
@@ -44,7 +44,7 @@ def _strips(pieces: Iterable[Band | int], head: Head) -> Iterator[bytes]:
 
 def _buffered(band: Band) -> bytes:
     header = b"0p0\1\0011" + struct.pack("<HH", band.width_bytes * 8, band.rows)
-    store = c.long_graphics_function(header + defuse(band.data, c.REALTIME))
+    store = c.long_graphics_function(header + avoid_realtime(band.data, c.REALTIME))
     if any(pattern in store for pattern in c.REALTIME):  # its length spells one, and the halves have other lengths
         rows = band.rows // 2
         size = rows * band.width_bytes
