@@ -34,10 +34,9 @@ ENDINGS = {Outcome.CONFIRMED: CONFIRMED, Outcome.HELD: HELD, Outcome.CANCELLED: 
 
 
 def tillroll_sender(simulation: Simulation, trial: Trial) -> Delivery:
-    session = session_for(trial.settings, trial.stream, query=trial.query)
-    session.known = trial.known
+    session = session_for(trial.settings, trial.stream, query=trial.query, known=trial.known)
     outcome = simulation.deliver(session, limit_seconds=300 + 5 * trial.seconds)
-    return Delivery(ENDINGS.get(outcome, UNCONFIRMED), session.reprints, printed_so_far(simulation.device))
+    return Delivery(ENDINGS.get(outcome, UNCONFIRMED), session.sender.reprints, printed_so_far(simulation.device))
 
 
 def plain_sender(simulation: Simulation, trial: Trial) -> Delivery:

@@ -7,7 +7,6 @@ from itertools import groupby
 from devtools.cupsd import ROOT
 from tillroll import dialects
 from tillroll.cups.ppd import ppd_text
-from tillroll.delivery.states import TRANSITIONS
 from tillroll.dialects.fields import Byte, describe
 from tillroll.job.options import INSTALLABLE, PER_JOB
 from tillroll.models import MODELS, Model, find
@@ -83,18 +82,6 @@ def commands_table(name):
     return table(["Command", "Begins", "Function", "Parameters"], rows)
 
 
-def states_table() -> str:
-    rows = (
-        [
-            state.name.title(),
-            state.value.capitalize(),
-            "; ".join(f"{event.value}: *{to.name.title()}*" for event, to in moves.items() if to is not state),
-        ]
-        for state, moves in TRANSITIONS.items()
-    )
-    return str(table(["State", "What happens", "Where it leads"], rows))
-
-
 def udev_matches() -> str:
     """A rule for each vendor, under its maker's name."""
     makers, lines = usb_makers(), []
@@ -117,7 +104,6 @@ def modaliases() -> str:
 SECTIONS = {
     "udev matches": udev_matches,
     "modaliases": modaliases,
-    "states": states_table,
     **{name: partial(commands_table, name) for name in dialects.NAMES},
     "models": models_by_maker,
     "job options": lambda: options_table(PER_JOB),

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from tillroll.cups.devices import policy_for
+from tillroll.delivery.capabilities import Capabilities
 from tillroll.delivery.outcome import Outcome
 from tillroll.delivery.runner import Runner
 from tillroll.delivery.session import Session
@@ -153,11 +154,16 @@ class SimulatedLink(Transport):
 
 
 def session_for(
-    settings: Settings, stream: bytes, *, raw: bool = False, query: Mapping[str, str] | None = None, **policy: Any
+    settings: Settings,
+    stream: bytes,
+    *,
+    raw: bool = False,
+    query: Mapping[str, str] | None = None,
+    known: Capabilities | None = None,
+    **policy: Any,
 ) -> Session:
-    session = Session(
-        settings.model, policy_for(DeviceUri("tcp", "", query or {}), settings, raw=raw)._replace(**policy)
-    )
+    usual = policy_for(DeviceUri("tcp", "", query or {}), settings, raw=raw)
+    session = Session(settings.model, usual._replace(**policy), known=known)
     session.segments.feed(stream)
     session.end_of_job()
     return session

@@ -37,8 +37,8 @@ class Job:
             control(self.device, line)
 
     def run(self, stream=None, tend=lambda: None, **policy):
-        self.session = session_for(self.settings, self.stream if stream is None else stream, **policy)
-        self.session.known, began, self.first_data_seconds = self.known, self.simulation.now, None
+        self.session = session_for(self.settings, self.stream if stream is None else stream, known=self.known, **policy)
+        began, self.first_data_seconds = self.simulation.now, None
 
         def watch():
             if self.session.done_bytes and self.first_data_seconds is None:

@@ -35,7 +35,7 @@ def run_checked(job, tend=lambda: None):
 def test_a_repeated_handshake_does_not_confirm_the_page_after_it(model):
     job = behind_an_adapter(model)
     job.do("brownout 35")
-    assert (run_checked(job), job.copies, job.session.reprints) == (Outcome.HELD, [0], 2)
+    assert (run_checked(job), job.copies, job.session.sender.reprints) == (Outcome.HELD, [0], 2)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -58,7 +58,7 @@ def test_what_a_broken_link_left_in_the_printer_does_not_confirm_the_page_after_
         if job.session.progress.pages:
             assert printed_so_far(job.device).count(job.pages[0]) == 2
 
-    assert (job.run(tend=check), job.session.reprints) == (Outcome.CONFIRMED, 1)
+    assert (job.run(tend=check), job.session.sender.reprints) == (Outcome.CONFIRMED, 1)
 
 
 @pytest.mark.parametrize("model", MODELS)

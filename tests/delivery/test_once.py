@@ -4,10 +4,10 @@ import struct
 
 import pytest
 
-from devtools.cupsd import ROOT
 from tests.delivery.jobs import TILL, Job
 from tillroll.delivery.capabilities import Capabilities
 from tillroll.delivery.outcome import Outcome
+from tillroll.delivery.session import Session
 from tillroll.delivery.states import TRANSITIONS, State
 
 EPSON = "epson-tm-t20iii"
@@ -23,7 +23,7 @@ def raw_picture(rows, spelt=b""):
 
 def test_every_state_can_be_reached_and_left():
     assert {state for moves in TRANSITIONS.values() for state in moves.values()} == set(State) == set(TRANSITIONS)
-    assert all(f"| {state.name.title()} |" in (ROOT / "docs/session.md").read_text() for state in State)
+    assert all(callable(getattr(Session, f"_{state.name.lower()}")) for state in State)
 
 
 @LINKS
@@ -37,7 +37,12 @@ def test_a_pause_is_not_a_loss(model, link, pause, seconds):
     else:
         job.simulation.at(0.4, "cover open" if pause == "cover" else "button down")
         job.simulation.at(0.4 + seconds, "cover closed", "button up")
-    assert (job.run(), job.copies, job.session.reprints, len(job.device.paper.cuts)) == (Outcome.CONFIRMED, [1], 0, 1)
+    assert (job.run(), job.copies, job.session.sender.reprints, len(job.device.paper.cuts)) == (
+        Outcome.CONFIRMED,
+        [1],
+        0,
+        1,
+    )
 
 
 def test_a_printer_that_discards_in_a_short_fault_gets_the_page_again():
@@ -73,7 +78,11 @@ def test_no_page_is_tried_more_than_three_times(link):
 def test_requests_that_a_raw_picture_spells_confuse_nothing(model, spelt, link):
     job = Job(model, **link)
     assert (job.run(raw_picture(800, spelt), raw=True), job.device.paper.row) == (Outcome.CONFIRMED, 800)
-    assert (job.seen, job.simulation.finished_at >= 800 / 400, len(job.session.back_channel)) == ([set()], True, 800)
+    assert (job.seen, job.simulation.finished_at >= 800 / 400, len(job.session.monitor.back_channel)) == (
+        [set()],
+        True,
+        800,
+    )
 
 
 @pytest.mark.parametrize("model", CONFIRMING)
@@ -162,7 +171,7 @@ def test_a_late_pulse_is_left_out(age, fault, pulses):
     job.do("paper out")
     job.simulation.mend_seconds = fault
     assert (job.run(age_seconds=age), job.copies) == (Outcome.CONFIRMED, [1])
-    assert (len(job.device.paper.pulses), job.session.late_pulses) == (pulses, 1 - pulses)
+    assert (len(job.device.paper.pulses), job.session.sender.late_pulses) == (pulses, 1 - pulses)
 
 
 def test_a_real_time_pulse_goes_with_no_paper():

@@ -32,7 +32,7 @@ def test_the_campaign_fails_a_plain_sender():
 def test_every_status_layout_reports_paper_out_and_waits(model):
     job = Job(model, 1)
     job.device.load_paper(0)
-    assert (job.run(), job.copies, job.session.reprints) == (Outcome.CONFIRMED, [1], 0)
+    assert (job.run(), job.copies, job.session.sender.reprints) == (Outcome.CONFIRMED, [1], 0)
     assert job.seen == [{"paper-out"}, set()]
 
 
@@ -46,7 +46,7 @@ def test_a_sleeping_printer_gets_only_wake_requests_until_it_answers():
 @pytest.mark.parametrize("graphics", ["Raw", "Compressed", "PageMode", "Column"])
 def test_a_slow_printer_with_no_flow_control_is_never_overrun_and_requests_fall_between_commands(graphics):
     job = Job("woosim-i450", options={"Graphics": graphics}, speed_mm_s=12)
-    assert (job.run(), job.device.dropped_bytes, job.device.errors, job.session.reprints) == (
+    assert (job.run(), job.device.dropped_bytes, job.device.errors, job.session.sender.reprints) == (
         Outcome.CONFIRMED,
         0,
         [],
@@ -188,7 +188,7 @@ def test_a_raw_job_that_may_hide_a_pulse_is_held_rather_than_sent_twice():
 
 def test_the_jobs_own_requests_get_their_answers():
     job = Job(serial=False, flow_control=True)
-    assert (job.run(b"\x1bv" * 7 + b"\x1bY\xff\x1bV", raw=True), job.session.back_channel) == (
+    assert (job.run(b"\x1bv" * 7 + b"\x1bY\xff\x1bV", raw=True), job.session.monitor.back_channel) == (
         Outcome.CONFIRMED,
         b"0000000DT380(RX)_10\xb0",
     )
@@ -199,7 +199,7 @@ def test_battery_and_no_mark_are_no_faults():
     job.device.conditions.add("no-mark")
     job.simulation.mend_seconds, job.device.engine.battery_code = 0, 0x9
     job.simulation.settle = lambda: None
-    assert (job.run(), job.session.battery, job.seen) == (Outcome.CONFIRMED, (7.5, 35), [{"no-mark"}])
+    assert (job.run(), job.session.monitor.battery, job.seen) == (Outcome.CONFIRMED, (7.5, 35), [{"no-mark"}])
 
 
 def test_a_printer_slower_than_any_allowance_still_finishes():

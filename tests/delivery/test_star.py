@@ -77,4 +77,4 @@ def test_a_counter_that_a_power_cut_cleared_on_a_serial_line_confirms_nothing(st
 
 def test_a_counter_that_wraps_on_a_serial_line_is_no_power_cut():
     job = with_only_the_counter(3)
-    assert (job.run(), job.beginnings, job.session.reprints) == (Outcome.CONFIRMED, [1, 1, 1], 0)
+    assert (job.run(), job.beginnings, job.session.sender.reprints) == (Outcome.CONFIRMED, [1, 1, 1], 0)

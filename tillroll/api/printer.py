@@ -96,7 +96,7 @@ class Conversation:
             pass
         self.receive(lambda reply: None, 0.05)  # the last status bytes
         answered = session.outcome is not Outcome.UNCONFIRMED
-        return status_of(model, session.conditions if answered else None, session.battery)
+        return status_of(model, session.conditions if answered else None, session.monitor.battery)
 
 
 class Printer:
@@ -134,7 +134,7 @@ class Printer:
         runner = Runner(session, Connector(lambda: open_link(self.uri, self.settings)))
         outcome = runner.run(lambda: watch(runner))
         self._known = session.known
-        if session.late_pulses:
+        if session.sender.late_pulses:
             self.settings.warn(LATE_PULSE)
         if outcome in (Outcome.GAVE_UP, Outcome.HELD, Outcome.CUT_SHORT):
             cause = runner.obstacle if outcome is Outcome.GAVE_UP and runner.obstacle else session.reason

@@ -13,3 +13,13 @@ class Capabilities(NamedTuple):
     owed_answers: int = 0  # to an earlier job, which may still come
     unfinished_bytes: int = 0  # that a command of an earlier job may lack
     ask_again: bool = False  # it is time to check a False
+
+
+class Learner:
+    """Holds the latest of them for all the parts of a session."""
+
+    def __init__(self, known: Capabilities) -> None:
+        self.known = known
+
+    def learn(self, **facts: object) -> None:
+        self.known = self.known._replace(**facts)  # type: ignore[arg-type]

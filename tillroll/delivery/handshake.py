@@ -3,6 +3,7 @@
 from tillroll.delivery.capabilities import Capabilities
 from tillroll.delivery.link import LinkTraits
 from tillroll.delivery.pending_replies import CHECKPOINT, NUMBER, REPLY, PendingReplies, Request
+from tillroll.delivery.policy import Policy
 from tillroll.delivery.window import LONG_BURST
 from tillroll.models import Model
 
@@ -12,6 +13,20 @@ ASK_AGAIN_SECONDS = 1.0
 # With no flow control, filler could overflow the buffer of a printer that is only busy.
 BUSY_SECONDS = 30.0
 LONGEST_INTERVAL_SECONDS = 60.0
+# For the first checkpoint of a printer that answers polls.
+CLONE_SECONDS = 3.0  # it may lack checkpoints, and its first job should not wait long to find out
+REQUIRED_SECONDS = 6.0  # the same, where its URI requires a status
+DOCUMENTED_SECONDS = 25.0  # its manual promises an answer
+KNOWN_SECONDS = 300.0  # it has answered before, so it is busy with a long job
+
+
+def patience_seconds(model: Model, known: Capabilities, policy: Policy) -> float:
+    """How long to wait for the handshake, before taking the printer for one that confirms nothing."""
+    if known.checkpoints:
+        return KNOWN_SECONDS
+    if model.maker != "Generic" and not model.is_unsure("status"):
+        return DOCUMENTED_SECONDS
+    return REQUIRED_SECONDS if policy.status == "required" else CLONE_SECONDS
 
 
 class Handshake:

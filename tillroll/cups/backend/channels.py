@@ -46,7 +46,7 @@ class Channels:
         return self._requests.startswith(bytes((FILTER_BEGAN, 0, 0, 0, FILTER_PASSES)))
 
     def serve(self, runner: Runner, device_id: str, *, input_waits: bool) -> None:
-        replies = runner.session.back_channel
+        replies = runner.session.monitor.back_channel
         if replies and self._back:
             with contextlib.suppress(OSError):  # full or closed, because no filter reads it
                 os.write(BACK_FD, replies)

@@ -46,15 +46,15 @@ class Reporter:
             if changed := [reason for reason in wanted if wanted[reason] is on and self._reasons.get(reason) is not on]:
                 say("STATE", sign + ",".join(changed))
         self._reasons |= wanted
-        if session.battery and session.battery != self._battery:
-            self._battery = session.battery
+        if session.monitor.battery and session.monitor.battery != self._battery:
+            self._battery = session.monitor.battery
             say("ATTR", "marker-names=Battery marker-types=other marker-colors=none")
-            say("ATTR", f"marker-low-levels=10 marker-high-levels=100 marker-levels={session.battery[1]}")
-        if session.reprints > self._reprints:
-            self._reprints = session.reprints
+            say("ATTR", f"marker-low-levels=10 marker-high-levels=100 marker-levels={session.monitor.battery[1]}")
+        if session.sender.reprints > self._reprints:
+            self._reprints = session.sender.reprints
             say("WARNING", f"Page {session.progress.pages + 1} was interrupted, and is being printed again")
-        if session.late_pulses > self._late_pulses:
-            self._late_pulses = session.late_pulses
+        if session.sender.late_pulses > self._late_pulses:
+            self._late_pulses = session.sender.late_pulses
             say("WARNING", sentence(LATE_PULSE))
         message = (
             f"{sentence(runner.obstacle)}; the job is waiting" if runner.obstacle else "Printing" * session.sending
