@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from devtools.cupsd import ROOT, Cupsd
-from tests.support import RECEIPT_CODES, SAMPLES, scan
+from tests.support import RECEIPT_CODES, SAMPLES, black, raster, scan
 from tillroll.emulator import render
 from tillroll.emulator.device import Device
 from tillroll.emulator.server import TcpServer
@@ -101,3 +101,38 @@ def test_setup_registers_an_installation_and_explains_one_that_lp_cannot_run(fol
         job = cups.submit("till", tmp_path / "job")
         assert (cups.wait(job), "texttotillroll" in cups.log(job)) == ("completed", True)
     assert (tmp_path / "receipt-0001.png").exists()
+
+
+@pytest.mark.parametrize("release", sorted(path.parent.name for path in ROOT.glob("tests/released/*/interface.json")))
+def test_the_programs_that_a_release_registered_run_after_an_upgrade(folder, tmp_path, release):
+    old = folder / release
+    old.mkdir()
+    run("tar", "-x", "-C", old, input=run("git", "-C", ROOT, "archive", release).stdout)
+    tillroll = environment(folder / f"venv-{release}", old, "--system-site-packages")
+    with Cupsd(with_tillroll=False) as cups, TcpServer(Device(find("woosim-dt380"))) as server:
+        shutil.rmtree(cups.root / "lib")
+        env = {name: value for name, value in cups.env.items() if name != "PYTHONPATH"}
+        words = [tillroll, "setup", "--virtual", tmp_path, "--name", "till", "-m", "woosim-dt380"]
+        if os.geteuid() != 0:
+            assert b"sudo" in run(*words, env=env, cwd=tmp_path, check=False).stderr
+            return
+        run(*words, env=env, cwd=tmp_path)
+        cups.run("lpadmin", "-p", "till", "-v", server.uri)
+        run(tillroll.with_name("pip"), "install", "--upgrade", folder / "source", umask=0o022)
+        installed = next(tillroll.parents[1].glob("lib/*/site-packages/tillroll"))
+        assert {path.relative_to(installed) for path in installed.rglob("*.py")} == {
+            path.relative_to(ROOT / "tillroll") for path in (ROOT / "tillroll").rglob("*.py")
+        }
+
+        (tmp_path / "page.ras").write_bytes(raster(black(576, 9)))
+        (tmp_path / "commands").write_text("#CUPS-COMMAND\nDrawer\n")
+        samples = [SAMPLES / name for name in ("receipt-80mm.pdf", "receipt.txt", "logo-transparent.png")]
+        logs = ""
+        for path in (*samples, tmp_path / "page.ras", tmp_path / "commands"):
+            job = cups.submit("till", path)
+            assert cups.wait(job) == "completed", cups.log(job)
+            logs += cups.log(job)
+        assert all(f"{kind}totillroll" in logs for kind in ("pdf", "text", "image", "raster", "command"))
+        assert b"tillroll:escpos-80.ppd" in run(cups.root / "bin/driver/tillroll", "list", cwd=tmp_path).stdout
+    paper = server.device.paper
+    assert (scan(paper), len(paper.cuts), len(paper.pulses)) == (RECEIPT_CODES, 4, 1)
