@@ -96,7 +96,7 @@ class Monitor:
     def poll(self, *, waking: bool = False, waited_seconds: float | None = None) -> bytes:
         """The poll that is due, if any. Ask only where a request may stand."""
         pending, timers = self.pending, self._timers
-        if not self._poller or not pending or timers.backlog.size or (pending.protocol.is_blind and not waking):
+        if not self._poller or not pending or timers.backlog.size or (pending.protocol.cannot_poll and not waking):
             return b""
         waited_seconds = timers.waited_seconds if waited_seconds is None else waited_seconds
         out = self._poller.poll(timers.now, waited_seconds, waking=waking)
@@ -108,7 +108,7 @@ class Monitor:
         """While a checkpoint is awaited."""
         pending, window, timers = self.pending, self.window, self._timers
         assert pending and window
-        responds = pending.protocol.is_blind or timers.now - pending.heard_at < SILENT_SECONDS / 2
+        responds = pending.protocol.cannot_poll or timers.now - pending.heard_at < SILENT_SECONDS / 2
         return (window.resync(timers.now, timers.waited_seconds) if responds else b"") or self.poll()
 
     def begin_handshake(self) -> Handshake:

@@ -282,7 +282,7 @@ class Session:
             return b""
         # A printer that cannot be polled says when a fault ends, but its word may be lost.
         pending = self.monitor.pending
-        is_due = pending and pending.protocol.is_blind and self._timers.state_seconds > BLIND_PAUSE_SECONDS
+        is_due = pending and pending.protocol.cannot_poll and self._timers.state_seconds > BLIND_PAUSE_SECONDS
         return self.monitor.poll(waking=True) if is_due else self._poll()
 
     def _pacing(self) -> bytes:

@@ -69,7 +69,7 @@ class StarProtocol(StatusProtocol):
 
     def __init__(self, dialect: Dialect, checkpoint_layout: Layout, layouts: tuple[Layout, ...]) -> None:
         super().__init__(dialect, checkpoint_layout, layouts[:1])
-        self.polls, self.checkpoint_layout, self.is_blind = (Poll(realtime_status(), _NO_BYTE),), _NO_BYTE, True
+        self.polls, self.checkpoint_layout, self.cannot_poll = (Poll(realtime_status(), _NO_BYTE),), _NO_BYTE, True
         self._layouts = layouts
         self._counter: int | None = None
 

@@ -47,7 +47,7 @@ class StatusProtocol:
         """`layouts` has one for each byte that answers the dialect's `poll`."""
         self.checkpoint = dialect.checkpoint  # answered once all before it has been printed
         self.checkpoint_layout = checkpoint_layout
-        self.is_blind = not dialect.poll  # it cannot be polled while it prints
+        self.cannot_poll = not dialect.poll  # while it prints
         self.shares_answers = layouts == (checkpoint_layout,)  # a poll and a checkpoint get the same byte
         poll = dialect.poll or self.checkpoint
         size = len(poll) // len(layouts)
@@ -74,7 +74,7 @@ class StatusProtocol:
 
     def polls_in(self, data: bytes) -> int:
         """A printer finds them wherever they stand, in image data too."""
-        return 0 if self.is_blind else sum(data.count(poll.request) for poll in self.polls)
+        return 0 if self.cannot_poll else sum(data.count(poll.request) for poll in self.polls)
 
     def reply_to(self, name: str, command: bytes) -> Reader | None:
         """How to read the in-order answer, which may never come, to a job's command other than the checkpoint."""
