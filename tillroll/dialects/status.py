@@ -9,6 +9,7 @@ COVER_OPEN = "cover-open"
 CUTTER_JAM = "cutter-jam"
 OFFLINE = "offline"
 HEAD_ERROR = "head-error"  # too hot, or broken
+MARK_ERROR = "mark-error"  # a feed found no black mark
 NO_MARK = "no-mark"  # normal between marks, and on plain paper
 NO_UPPER_MARK = "no-upper-mark"
 FRONT_EMPTY = "front-empty"  # no receipt waits at the exit
@@ -19,6 +20,7 @@ MESSAGES = {
     COVER_OPEN: "the printer's cover is open",
     CUTTER_JAM: "the cutter is jammed",
     HEAD_ERROR: "the print head is too hot or has failed",
+    MARK_ERROR: "the printer found no black mark on the paper",
     OFFLINE: "the printer is offline or does not answer",
 }
 FAULTS = frozenset(MESSAGES)

@@ -5,7 +5,7 @@ import time
 from tillroll.cups.log import say
 from tillroll.delivery.policy import LATE_PULSE
 from tillroll.delivery.runner import Runner
-from tillroll.dialects.status import DRAWER_OPEN
+from tillroll.dialects.status import DRAWER_OPEN, MARK_ERROR
 from tillroll.models import status
 
 CONNECTING = "connecting-to-device"
@@ -16,6 +16,7 @@ REASONS = {
     status.COVER_OPEN: "cover-open",
     status.CUTTER_JAM: "cutter-jam",
     status.HEAD_ERROR: "other-error",
+    MARK_ERROR: "media-needed",
     status.OFFLINE: "offline-report",
     DRAWER_OPEN: "org.tillroll.drawer-open-report",
 }
