@@ -78,3 +78,83 @@ def test_a_counter_that_a_power_cut_cleared_on_a_serial_line_confirms_nothing(st
 def test_a_counter_that_wraps_on_a_serial_line_is_no_power_cut():
     job = with_only_the_counter(3)
     assert (job.run(), job.beginnings, job.session.sender.reprints) == (Outcome.CONFIRMED, [1, 1, 1], 0)
+
+
+def older_tsp100(pages=1, **behaviour):
+    job = Job("star-tsp100", pages, **USB, **behaviour)
+    job.device.engine.is_older = True
+    return job
+
+
+@pytest.mark.parametrize("status", ["auto", "required"])
+def test_an_older_tsp100_that_says_nothing_prints_at_once(status):
+    job = older_tsp100(3)
+    assert (job.run(status=status), job.first_data_seconds < 1) == (Outcome.UNCONFIRMED, True)
+    assert (job.run(status=status), job.first_data_seconds < 0.1) == (Outcome.UNCONFIRMED, True)
+    assert (job.copies, len(job.device.paper.cuts), job.device.errors) == ([2, 2, 2], 2, [])
+
+
+@pytest.mark.parametrize("status", ["auto", "required"])
+def test_an_older_tsp100_that_reports_unasked_confirms_and_recovers(status):
+    job = older_tsp100(automatic_status=True)
+    for _ in range(2):
+        assert (job.run(status=status), job.first_data_seconds < 1) == (Outcome.CONFIRMED, True)
+    job.do("paper 10")
+    assert (job.run(status=status), job.copies, job.beginnings, job.device.errors) == (Outcome.CONFIRMED, [3], [4], [])
+
+
+def test_an_older_tsp100_in_the_place_of_a_newer_prints():
+    job = Job("star-tsp100", 1, **USB)
+    assert job.run(status="required") is Outcome.CONFIRMED
+    job.device.engine.is_older = True
+    job.do("power")
+    assert (job.run(status="required"), job.copies) == (Outcome.UNCONFIRMED, [2])
+    assert (job.run(status="required"), job.first_data_seconds < 0.1) == (Outcome.UNCONFIRMED, True)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_replies_that_a_network_interface_wraps(model):
+    job = Job(model, 2, **USB | {"link": "tcp"})
+    job.device.engine.wraps_replies = True
+    job.do("paper 10")
+    assert (job.run(), job.copies, job.beginnings) == (Outcome.CONFIRMED, [1, 1], [2, 1])
+    assert (bool(job.known.numbers), job.session.monitor.back_channel) == (model == "star-mc-print3", b"")
+
+
+def test_a_wrapped_reply_reaches_the_raw_job_that_asked():
+    job = Job("star-tsp100", 1, **USB | {"link": "tcp"})
+    job.device.engine.wraps_replies = True
+    assert job.run(b"\x1b#*\n\0" + job.stream, raw=True) is Outcome.CONFIRMED
+    assert b"11:B\0\x16\x1b#*,TSP100IIIUVer1.0\n\0;" in job.session.monitor.back_channel
+
+
+def test_a_wrapped_number_and_the_longest_extension():
+    protocol, status = find("star-mc-print3").driver.status_protocol(), bytes.fromhex("23 86 00 00 00 04 00 02 00")
+    reply = status + b"\0\x0f20:B\0\x08\x1b\x1d\x03\x01\x26\x21\x01\0;"
+    assert protocol.frame(reply) == (26, 5, {"paper-low"}, 1)
+    assert {protocol.frame(reply[:size]).size for size in range(1, 26)} == {0}
+    assert (protocol.frame(status + b"\2\0").size, protocol.frame(status + b"\2\1")) == (0, None)
+
+
+def test_a_mark_error_holds_the_job_until_it_is_cleared():
+    job = Job("star-sm-l200", 1, **USB)
+    assert "mark-error" in job.settings.model.driver.status_protocol().frame(b"\x23\6\0\0\x08\0\0\0\0").conditions
+    job.device.conditions.add("mark-error")
+    outcome = job.run(tend=lambda: job.simulation.now > 5 and job.device.conditions.clear())
+    assert (outcome, job.copies, "mark-error" in job.seen[0]) == (Outcome.CONFIRMED, [1], True)
+
+
+def test_a_raw_job_keeps_its_own_ending():
+    job = Job("star-tsp100", 1, **USB)
+    assert job.run(b"\x1b*rA\x1b*rE9\0b\1\0\xff", raw=True) is Outcome.CONFIRMED
+    assert (job.device.paper.row, job.device.paper.cuts) == (1, [])
+    assert job.run(b"b\1\0\xff\x1b*rB", raw=True) is Outcome.CONFIRMED
+    assert ([cut.partial for cut in job.device.paper.cuts], job.device.errors) == ([False], [])
+
+
+@pytest.mark.parametrize("by_page", [False, True])
+def test_a_cancelled_tsp100_job_is_cut_off_once(by_page):
+    job = Job("star-tsp100", 3, {"CutType": "Full"}, **USB)
+    job.device.engine.starts_by_page = by_page
+    assert job.run(tend=lambda: job.session.progress.pages and job.session.cancel()) is Outcome.CANCELLED
+    assert ([cut.partial for cut in job.device.paper.cuts], job.copies[::2], job.device.errors) == ([False], [1, 0], [])

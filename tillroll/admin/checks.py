@@ -133,15 +133,20 @@ def check_queue(queue: Queue) -> Iterator[Finding]:
         message = f"job {job.number} is {job.state}" + (f": {job.wrong}" if job.wrong else "; this command says why")
         findings.append(Finding(level, queue.name, message, job.fix))
     if uri and reachable and model.status:
-        findings += check_status(queue_status(queue, model), queue.name, uri)
+        may_be_mute = model.driver.status_protocol().may_be_mute
+        findings += check_status(queue_status(queue, model), queue.name, uri, may_be_mute=may_be_mute)
     yield from findings
     if not any(finding.level == PROBLEM for finding in findings):
         yield Finding(OK, queue.name, f"{model.name} on {uri}")
 
 
-def check_status(status: Status, name: str, uri: DeviceUri) -> Iterator[Finding]:
+def check_status(status: Status, name: str, uri: DeviceUri, *, may_be_mute: bool = False) -> Iterator[Finding]:
     again = f"tillroll status -d {shlex.quote(name)}"
-    if status.conditions is None:
+    if status.conditions is None and may_be_mute:
+        yield Finding(
+            WARNING, name, "the printer tells no status, like older ones of its model; no job is confirmed", again
+        )
+    elif status.conditions is None:
         hint = (
             f"sudo tillroll setup --name {shlex.quote(name)} --port {shlex.quote(uri.path)}"
             if uri.kind == "serial"

@@ -173,9 +173,13 @@ class PendingReplies:
             self.lost |= any(request.kind == CHECKPOINT or request.covers_job for request in requests[:index])
             self._remove(index + 1)
             self.heard_at = self.checkpoint_heard_at = now
-            return
-        is_ours = self.protocol.counts_checkpoints and frame.conditions is not None and not self.job_has_polled
-        self._back_channel += b"" if is_ours else data
+        elif (
+            self.job_has_polled
+            or frame.conditions is None
+            or not self.protocol.counts_checkpoints
+            or self.protocol.wrapped(data)
+        ):
+            self._back_channel += data
         if frame.conditions is not None and self.protocol.counts_checkpoints:
             # A frame has too many fixed bits to be noise, and says what it is.
             self.heard_at = now

@@ -16,6 +16,9 @@ from tillroll.dialects.status import FAULTS, PAPER_OUT, Conditions
 from tillroll.models import Model
 
 WAKE_SECONDS = 1.7  # for the first answer of an unknown printer. A sleeping one needs about a second.
+# For a model of which some printers never answer. They do not sleep, and `status=required` cannot hold for them.
+MUTE_SECONDS = 0.7
+REPLACED_SECONDS = 10.0  # the same, where the queue's printer has answered before
 BLIND_PAUSE_SECONDS = 10.0  # in a fault, before a printer that ought to report its end is asked after all
 UNSURE_SECONDS = 10.0  # beyond its allowance, for a checkpoint after a job that may have swallowed or muted it
 FORGET_SECONDS = 60.0  # of silence, after which a cancel suggests that another printer stands there now
@@ -207,14 +210,16 @@ class Session:
     def _waking(self) -> bytes:
         monitor, timers, known = self.monitor, self._timers, self.known
         pending, sensors = monitor.pending, monitor.sensors
-        must_answer = self.policy.status == "required" or known.polls
+        may_be_mute = pending and pending.protocol.may_be_mute
+        must_answer = (self.policy.status == "required" or known.polls) and not may_be_mute
+        wake_seconds = WAKE_SECONDS if not may_be_mute else REPLACED_SECONDS if known.polls else MUTE_SECONDS
         if not pending or self._parts.is_urgent or (known.polls is False and not must_answer):
             return self._go_on_unconfirmed()
         if self._parts.only_asks and self.faults:
             self._finish(Outcome.UNCONFIRMED if monitor.silent else Outcome.CONFIRMED)
         elif sensors.conditions is None:
             has_hinted = not pending.noise and ((sensors.latest or frozenset()) | sensors.reported) & FAULTS
-            if not must_answer and not has_hinted and not timers.backlog.size and timers.state_seconds > WAKE_SECONDS:
+            if not must_answer and not has_hinted and not timers.backlog.size and timers.state_seconds > wake_seconds:
                 self._learner.learn(polls=False, checkpoints=False, ask_again=False)
                 self._fire(Event.NO_ANSWERS)
         else:

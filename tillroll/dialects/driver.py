@@ -48,6 +48,8 @@ class Facts(Protocol):
     @property
     def buzzer(self) -> str: ...
     @property
+    def drawer(self) -> bool: ...
+    @property
     def drawer_sensor(self) -> str: ...
     @property
     def codes(self) -> str: ...
@@ -143,7 +145,8 @@ class Driver:
         """Cut below the last ink. `dots` is the feed that would bring it past a usual blade."""
         return self.feed(dots) + self.cut(partial=partial)
 
-    def buzz(self) -> bytes:
+    def buzz(self, pin: int = 2) -> bytes:
+        """`pin` is the drawer's, if the model has one."""
         raise NotImplementedError
 
     def feed_to_mark(self) -> bytes:

@@ -65,11 +65,10 @@ feed_to_mark: Command[[]] = Command("FF", "0C")
 tight_lines: Command[[]] = Command("ESC 0", "1B 30")
 line_pitch: Command[int] = Command("ESC z", "1B 7A", Byte("is_4_mm", digit_or_ascii(1)))
 cut: Command[int] = Command("ESC d", "1B 64", Byte("kind", digit_or_ascii(3)))
-pulse_length: Command[int, int] = Command(
-    "ESC BEL", "1B 07", Byte("on_10ms", span(1, 127)), Byte("off_10ms", span(1, 127))
-)
-pulse: Command[[]] = Command("BEL", "07")
-second_pulse: Command[[]] = Command("SUB", "1A")
+density = starstatus.density
+pulse_length = starstatus.pulse_length
+pulse = starstatus.first_pulse
+second_pulse = starstatus.second_pulse
 
 font: Command[int] = Command("ESC RS F", "1B 1E 46", Byte("font", (0, 1)))
 code_page: Command[int] = Command("ESC GS t", "1B 1D 74", Byte("page"))
@@ -131,6 +130,11 @@ def _strip(band: Band) -> bytes:
     return column_image(len(data) // 3, data) + (line_feed() if band.rows == TIGHT_LINE_DOTS else feed_dots(band.rows))
 
 
+def _number(reply: bytes) -> int | None:
+    is_confirmation = len(reply) >= 8 and reply.startswith(confirm_print.prefix)
+    return reply[4] - 0x21 + 94 * (reply[5] - 0x21) if is_confirmation else None
+
+
 class _Protocol(starstatus.StarProtocol):
     numbers = 94**2  # two printable characters
 
@@ -138,9 +142,10 @@ class _Protocol(starstatus.StarProtocol):
         return confirm_print(0x21 + number % 94, 0x21 + number // 94)
 
     def frame(self, reply: bytes) -> Frame | None:
-        if not reply.startswith(confirm_print.prefix[: len(reply)]):
-            return super().frame(reply)
-        return Frame(8, reply[4] - 0x21 + 94 * (reply[5] - 0x21)) if len(reply) >= 8 else UNFINISHED
+        if reply.startswith(confirm_print.prefix[: len(reply)]):
+            return Frame(8, _number(reply)) if len(reply) >= 8 else UNFINISHED
+        frame = super().frame(reply)
+        return frame._replace(number=_number(self.wrapped(reply[: frame.size]))) if frame and frame.size else frame
 
 
 class _Driver(starstatus.StarDriver):
@@ -150,7 +155,11 @@ class _Driver(starstatus.StarDriver):
     not_twice = (pulse.prefix, second_pulse.prefix)
 
     def begin_page(self, darkness: int = 0, speed: str = "Default") -> bytes:
-        return super().begin_page() + tight_lines()
+        return super().begin_page(darkness) + tight_lines()
+
+    @property
+    def densities(self) -> Mapping[int, bytes]:
+        return starstatus.DENSITIES if starstatus.SEVEN_DENSITIES in self.model.traits else {}
 
     def feed(self, dots: int) -> bytes:
         """Star warns that its fine feeds are jerky, so white rows go as a picture where they can."""
@@ -163,8 +172,7 @@ class _Driver(starstatus.StarDriver):
         return self.feed(self.margin_dots(dots)) + cut(2 + partial)
 
     def pulse(self, pin: int, length_ms: int) -> bytes:
-        units = max(1, round(length_ms / 10))
-        return second_pulse() if pin == 5 else pulse_length(units, max(units, 20)) + pulse()
+        return second_pulse() if pin == 5 else starstatus.first_pulse_length(length_ms) + pulse()
 
     @property
     def cells(self) -> tuple[tuple[int, int], ...]:

@@ -1,14 +1,15 @@
-"""What StarPRNT and Star's graphics mode share: the status frames, the print counter and the requests for them."""
+"""What StarPRNT and Star's graphics mode share: the status frames, the print counter, the density and the drawer."""
 
 import re
 
 from tillroll.dialects.driver import Driver, Question
-from tillroll.dialects.fields import Byte, digit_or_ascii
+from tillroll.dialects.fields import Byte, digit_or_ascii, span
 from tillroll.dialects.status import (
     COVER_OPEN,
     CUTTER_JAM,
     DRAWER_OPEN,
     HEAD_ERROR,
+    MARK_ERROR,
     OFFLINE,
     PAPER_LOW,
     PAPER_OUT,
@@ -22,8 +23,19 @@ automatic_status: Command[int] = Command("ESC RS a", "1B 1E 61", Byte("on", digi
 count_print: Command[[]] = Command("ETB", "17")
 identity: Command[[]] = Command("ESC # *", "1B 23 2A 0A 00")
 end_of_transmission: Command[[]] = Command("EOT", "04")
+pulse_length: Command[int, int] = Command(
+    "ESC BEL", "1B 07", Byte("on_10ms", span(1, 127)), Byte("off_10ms", span(1, 127))
+)
+first_pulse: Command[[]] = Command("BEL", "07")
+second_pulse: Command[[]] = Command("SUB", "1A")
+density: Command[int] = Command("ESC RS d", "1B 1E 64", Byte("lighter", digit_or_ascii(6)))
 REALTIME = (realtime_status.prefix,)
+SEVEN_DENSITIES = "seven densities"  # the trait of a StarPRNT model that is known to take them all
+STANDARD_DENSITY = 3
+# No command restores the density that the printer had, so Darkness=0 must send the standard one.
+DENSITIES = {darkness: density(STANDARD_DENSITY - darkness) for darkness in span(-3, 3)}
 
+LONGEST_EXTENSION_BYTES = 0x200
 COUNTER_AT, COUNTER_STEPS = 7, 32
 # Bytes 3 to 6 of a frame. The drawer's bit is that of a switch that closes as it opens.
 LAYOUTS = tuple(
@@ -32,7 +44,7 @@ LAYOUTS = tuple(
         (
             {DRAWER_OPEN: 0x04, OFFLINE: 0x08, COVER_OPEN: 0x20},
             {CUTTER_JAM: 0x08, HEAD_ERROR: 0x64},
-            {},
+            {MARK_ERROR: 0x08},
             {PAPER_LOW: 0x06, PAPER_OUT: 0x08},
         ),
         3,
@@ -40,6 +52,12 @@ LAYOUTS = tuple(
 )
 _NO_BYTE = Layout("none", {}, 0xFF, 0x100)
 _NAME_HEADER = b"\x1b#*,"
+
+
+def first_pulse_length(length_ms: int) -> bytes:
+    """The second drawer's pulse is fixed at 200 ms."""
+    units = max(1, round(length_ms / 10))
+    return pulse_length(units, max(units, 20))
 
 
 def five_bits(byte: int) -> int:
@@ -83,11 +101,15 @@ class StarProtocol(StatusProtocol):
         extended = len(reply) > 1 and reply[1] & 0x80
         whole = size + (2 + int.from_bytes(reply[size : size + 2]) if extended else 0)
         if len(reply) < whole:
-            return UNFINISHED if whole < 256 else None
+            return UNFINISHED if whole <= size + 2 + LONGEST_EXTENSION_BYTES else None
         conditions = frozenset[str]().union(
             *(layout.decode(byte) or () for layout, byte in zip(self._layouts, reply[2:], strict=False))
         )
         return Frame(whole, conditions=conditions, counter=five_bits(reply[COUNTER_AT]) if size > COUNTER_AT else None)
+
+    def wrapped(self, frame: bytes) -> bytes:
+        """A frame's extension is a type, `:B`, a length, the reply and `;`."""
+        return frame[five_bits(frame[0]) + 2 :].partition(b":B")[2][2:-1]
 
     def counted(self, counter: int) -> int:
         before, self._counter = self._counter, counter
@@ -104,7 +126,7 @@ class StarDriver(Driver):
     double_byte_fonts = ()
 
     def begin_page(self, darkness: int = 0, speed: str = "Default") -> bytes:
-        return self.dialect.start + automatic_status(1)
+        return self.dialect.start + automatic_status(1) + self.densities.get(darkness, b"")
 
     @property
     def poll_layouts(self) -> tuple[Layout, ...]:

@@ -41,6 +41,7 @@ class StatusProtocol:
     counts_checkpoints = False  # no checkpoint has an answer; the frames, which answer polls too, hold a counter
     most_checkpoints = 255  # in one burst
     checkpoints_stop_motor = False
+    may_be_mute = False  # some printers of the model never answer, and none is on a link that is up while it is off
     numbers = 0  # how many different numbered requests there are
 
     def __init__(self, dialect: Dialect, checkpoint_layout: Layout, layouts: tuple[Layout, ...]) -> None:
@@ -59,6 +60,10 @@ class StatusProtocol:
 
     def frame(self, reply: bytes) -> Frame | None:
         return None
+
+    def wrapped(self, frame: bytes) -> bytes:
+        """The reply to another request, which a frame with the conditions carries."""
+        return b""
 
     def counted(self, counter: int) -> int:
         """The checkpoints that have been reached since the last frame."""

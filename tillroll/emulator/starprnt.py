@@ -35,11 +35,11 @@ class StarPrnt(StarStatus, Common):
         return self.answer_poll(b"")
 
     def identity(self) -> bytes:
-        return b"\x1b#*,%b Ver1.0\n\0" % self.model.label.partition(" ")[0].encode()
+        return self.reply(b"11", b"\x1b#*,%b Ver1.0\n\0" % self.model.label.partition(" ")[0].encode())
 
     def confirm_print(self, first: int, second: int) -> bytes:
         self._confirmed = (self._confirmed + 1) % 256
-        return confirm_print(first, second) + bytes((self._confirmed, 0))
+        return self.reply(b"20", confirm_print(first, second) + bytes((self._confirmed, 0)))
 
     # Paper
 

@@ -26,7 +26,7 @@ def drawer(settings: Settings) -> bytes:
 def buzzer(settings: Settings) -> bytes:
     if settings.model.buzzer == "None":
         raise OptionError(no_buzzer(settings.model))
-    return settings.model.driver.buzz()
+    return writer.buzz(settings)
 
 
 def feed(settings: Settings, length_mm: float | None = None) -> bytes:

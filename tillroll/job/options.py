@@ -27,6 +27,7 @@ class Option(NamedTuple):
     fact: str | None = None  # the field of Model that an installable option sets
     yes: str | None = None  # the keyword that a plain yes means
     no: str | None = None  # and a plain no, where that is not None or False
+    lenient: bool = False  # a keyword that only other models take is ignored with a warning, and is no error
 
     def choices_for(self, model: Model) -> Choices:
         return {key: self.choices[key] for key in self.narrow(model)} if self.narrow else self.choices
@@ -36,7 +37,7 @@ class Option(NamedTuple):
 
     def read(self, value: str, model: Model) -> str:
         """The keyword that `value` means."""
-        choices = self.choices_for(model)
+        choices = self.choices if self.lenient else self.choices_for(model)
         wanted = value.strip().lower().removeprefix("+")
         keywords = (*choices, *map(str, self.numbers or ()))
         meanings = {
@@ -141,15 +142,18 @@ INSTALLABLE = (
     Option(
         "Sounder",
         "Buzzer Type",
-        "Beep is the `ESC B` of most clones. Epson's internal buzzer is wired to the second drawer's pin.",
+        "Beep is the `ESC B` of most clones. Epson's internal buzzer is wired to the second drawer's pin. "
+        "External is Epson's or Star's, on the drawer port.",
         {
             "None": "Not installed",
             "Beep": "Built in (ESC B)",
             "Internal": "Epson internal",
-            "External": "Epson external",
+            "External": "External",
         },
         lambda model: bool(model.driver.buzzers),
+        lambda model: model.driver.buzzers,
         fact="buzzer",
+        lenient=True,
     ),
     Option(
         "MotorSteps",

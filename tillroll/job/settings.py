@@ -109,7 +109,9 @@ def _install(model: Model, given: Mapping[str, str], warn: Warn) -> Model:
     for option in INSTALLABLE:
         if option.fact and option.name.lower() in given:
             value = option.read(given[option.name.lower()], model)
-            if option.offered(model):
+            if option.offered(model) and option.lenient and value not in option.choices_for(model):
+                warn(f"{option.name}={value} is ignored; {model.name} takes {', '.join(option.choices_for(model))}")
+            elif option.offered(model):
                 facts[option.fact] = (
                     value == "True" if "True" in option.choices else type(getattr(model, option.fact))(value)
                 )

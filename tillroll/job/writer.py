@@ -17,6 +17,10 @@ def drawer_pulse(settings: Settings) -> bytes:
     return settings.model.driver.pulse(int(settings.chosen["PulsePin"]), int(settings.chosen["PulseLength"]))
 
 
+def buzz(settings: Settings) -> bytes:
+    return settings.model.driver.buzz(int(settings.chosen["PulsePin"]))
+
+
 def _is_partial(settings: Settings) -> bool:
     return settings.chosen["CutType"] == "Partial"
 
@@ -37,7 +41,7 @@ def _cut_here(settings: Settings) -> bytes:
 
 def _signals(settings: Settings, when: str) -> bytes:
     pulse = drawer_pulse(settings) if settings.chosen["Drawer"] == when else b""
-    return pulse + (settings.model.driver.buzz() if settings.chosen["Buzzer"] == when else b"")
+    return pulse + (buzz(settings) if settings.chosen["Buzzer"] == when else b"")
 
 
 def tear_off(settings: Settings) -> bytes:

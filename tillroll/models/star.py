@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from tillroll.dialects.starstatus import SEVEN_DENSITIES
 from tillroll.models import status as s
 from tillroll.models.record import COMMUNITY, INFERRED, VENDOR, Model
 
@@ -35,6 +36,7 @@ _TSP100_NAMES = (
     "TSP143II",
     "TSP143IIU",
     "TSP100III",
+    *(f"TSP100III{interface}" for interface in ("U", "LAN", "W", "BI")),  # as they answer ESC # *
     "TSP143III",
     "TSP143IIIU",
     "TSP143IIILAN",
@@ -59,7 +61,14 @@ RECORDS = (
     _own("mC-Print2", 384, **_TILL, usb_ids=("0519:0049",), aliases=("MCP20", "MCP21")),
     _own("mC-Print3", 576, **_TILL, usb_ids=("0519:0047",), aliases=("MCP30", "MCP31")),
     _own("mPOP", 384, **_TILL, usb_ids=("0519:0017",), aliases=("POP10",)),
-    _own("TSP100IV", 576, **_TILL, aliases=("TSP143IV",), ieee_id="MFG:Star;CMD:STAR;MDL:TSP143IV (STR-001);"),
+    _own(
+        "TSP100IV",
+        576,
+        **_TILL,
+        aliases=("TSP143IV",),
+        traits=frozenset({SEVEN_DENSITIES}),
+        ieee_id="MFG:Star;CMD:STAR;MDL:TSP143IV (STR-001);",
+    ),
     _TSP100._replace(
         evidence={**_TSP100.evidence, "graphics": VENDOR},
         aliases=_TSP100_NAMES,

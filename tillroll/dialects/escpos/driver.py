@@ -103,7 +103,7 @@ class EscPosDriver(Driver):
     def feed_to_mark(self) -> bytes:
         return c.label_function(b"C0") if self._has(traits.LABELS) else c.feed_to_mark()
 
-    def buzz(self) -> bytes:
+    def buzz(self, pin: int = 2) -> bytes:
         if self.model.buzzer == "Internal":  # wired to the second drawer's pin
             return self.pulse(5, 200)
         # Twice, for a moment.
