@@ -158,3 +158,17 @@ def test_a_cancelled_tsp100_job_is_cut_off_once(by_page):
     job.device.engine.starts_by_page = by_page
     assert job.run(tend=lambda: job.session.progress.pages and job.session.cancel()) is Outcome.CANCELLED
     assert ([cut.partial for cut in job.device.paper.cuts], job.copies[::2], job.device.errors) == ([False], [1, 0], [])
+
+
+def test_an_older_tsp100_that_was_left_inside_a_row_still_confirms():
+    job = older_tsp100(automatic_status=True)
+    job.device.receive(b"\x1b*rAb\x48\0", 0)
+    job.device.advance(0)  # its first report goes to nobody
+    assert (job.run(), job.copies, job.device.errors) == (Outcome.CONFIRMED, [1], [])
+
+
+def test_an_older_tsp100_that_was_taken_for_mute_confirms_again():
+    job = older_tsp100(automatic_status=True, silent=True)
+    assert job.run() is Outcome.UNCONFIRMED
+    job.do("silent off")
+    assert ([job.run() for _ in range(2)], job.copies) == ([Outcome.UNCONFIRMED, Outcome.CONFIRMED], [3])

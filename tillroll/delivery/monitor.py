@@ -137,7 +137,7 @@ class Monitor:
         pending, known, out = self.pending, self._learner.known, b""
         if pending and not known.unfinished_bytes:
             if not known.polls:
-                out = pending.poll() + pending.poll()
+                out = pending.protocol.before_polls + pending.poll() + pending.poll()
             elif known.ask_again:
                 out = self.begin_handshake().ask(0)
             self._learner.learn(ask_again=False)

@@ -21,6 +21,7 @@ NO_CUT, TEAR_BAR, FULL_CUT, PARTIAL_CUT = 1, 3, 9, 13
 ENDINGS = (0, 1, 2, 3, 8, 9, 12, 13)
 SPEEDS = {"Slowest": 2, "Slow": 2, "Medium": 1, "Fast": 0}
 MOST_ROWS = 9999  # in one skip
+ROW_BYTES = 72
 BUZZ_20MS = 10  # as long as the printer's own pulse for a drawer, in case one is on that terminal after all
 REPORTED = (DRAWER_OPEN, OFFLINE, COVER_OPEN, CUTTER_JAM, HEAD_ERROR, PAPER_OUT)  # pages 50 and 51
 
@@ -103,11 +104,12 @@ def _rows(pieces: Iterable[Band | int], head: Head) -> Iterator[bytes]:
 class _Protocol(starstatus.StarProtocol):
     """The TSP100U, PU, IIU, GT and LAN can be neither polled nor told to report (page 56).
 
-    All have the counter, so one step of it draws a frame from those that report their changes unasked.
+    All have the counter, so one step of it draws a frame from those that report their changes unasked. Unlike a
+    poll, it is not heard inside a row, so filler goes first.
     """
 
     may_be_mute = True
-    before_polls = starstatus.StarProtocol.before_polls + count_print()
+    before_polls = bytes(ROW_BYTES) + starstatus.StarProtocol.before_polls + count_print()
 
 
 class _Driver(starstatus.StarDriver):
