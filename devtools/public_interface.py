@@ -18,7 +18,7 @@ from devtools.interfaces import members, menus, parameters
 from devtools.parsers import commands
 from tillroll import api, dialects
 from tillroll.cli import build_parser
-from tillroll.cups.backend.journal import Journal, page_order
+from tillroll.cups.backend.journal import Journal, job_facts
 from tillroll.cups.invocation import QueuePpd, split_options
 from tillroll.cups.ppd import ppd_text
 from tillroll.delivery.segments import Progress
@@ -120,7 +120,7 @@ def journal(options: str) -> dict[str, str]:
     settings = resolve(model, QueuePpd.parse(ppd_text(model)).defaults | split_options(options))
     with tempfile.TemporaryDirectory() as folder:
         os.environ["CUPS_CACHEDIR"] = folder
-        Journal(job, uuid, page_order(settings)).keep(Progress(1, 1))
+        Journal(job, uuid, job_facts(settings, split_options(options), "1")).keep(Progress(1, 1))
         (path,) = Path(folder).iterdir()
         return {"model": model.name, "uuid": uuid, "file": path.name, "text": path.read_text()}
 

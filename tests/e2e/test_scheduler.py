@@ -24,7 +24,7 @@ if len(sys.argv) > 5:
     def age():
         return spool.job_age_seconds(invocation.Invocation.from_arguments(sys.argv))
     given = age()
-    sys.argv[5] = re.sub(r"(job-uuid|time-at-creation)=\\S*", "", sys.argv[5])
+    sys.argv[5] = re.sub(r"(job-uuid|time-at-[a-z]+)=\\S*", "", sys.argv[5])
     print(f"DEBUG: ages {given} {age()}", file=sys.stderr, flush=True)
 raise SystemExit(backend.main())
 """

@@ -16,7 +16,7 @@ from tillroll.errors import LinkError, OptionError
 from tillroll.imaging.page import Warn
 from tillroll.job.settings import check_names, ignore, resolve
 from tillroll.models import Model, find
-from tillroll.models.status import BATTERY, Conditions
+from tillroll.models.status import BATTERY, Conditions, battery_warning
 from tillroll.transport.address import read_address
 from tillroll.transport.base import Transport
 from tillroll.transport.connector import Connector
@@ -136,6 +136,8 @@ class Printer:
         self._known = session.known
         if session.sender.late_pulses:
             self.settings.warn(LATE_PULSE)
+        if low_battery := battery_warning(session.monitor.battery):
+            self.settings.warn(low_battery)
         if outcome in (Outcome.GAVE_UP, Outcome.HELD, Outcome.CUT_SHORT):
             cause = runner.obstacle if outcome is Outcome.GAVE_UP and runner.obstacle else session.reason
             raise LinkError(f"{cause}; pages confirmed: {session.progress.pages}")

@@ -52,3 +52,10 @@ ESCPOS = Layout("escpos", {PAPER_LOW: 0x03, PAPER_OUT: 0x0C}, fixed_mask=0x90, f
 
 # ESC V gives the battery in its high four bits. The manual has volts; the percentages are our scale.
 BATTERY = {0x8: (7.4, 10), 0x9: (7.5, 35), 0xA: (7.8, 65), 0xB: (8.2, 100)}
+LOW_BATTERY_PERCENT = 10  # the lowest level that the printer reports
+
+
+def battery_warning(battery: tuple[float, int] | None) -> str | None:
+    is_low = battery is not None and battery[1] <= LOW_BATTERY_PERCENT
+    return "the printer's battery is low, so charge it soon" if is_low else None
+

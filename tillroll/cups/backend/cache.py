@@ -17,7 +17,8 @@ def read_numbers(path: str) -> list[int]:
         with open(os.open(path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK), "rb") as file:
             info = os.fstat(file.fileno())
             is_ours = info.st_uid == os.geteuid() and stat.S_ISREG(info.st_mode)
-            return list(map(int, file.read(256).split())) if is_ours else []
+            line = file.read(256) if is_ours else b""
+            return list(map(int, line.split())) if line.endswith(b"\n") else []  # else it was cut short
     except (OSError, ValueError):
         return []
 

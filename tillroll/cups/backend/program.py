@@ -11,21 +11,24 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from tillroll.cups.backend.capabilities import LearntCapabilities
 from tillroll.cups.backend.channels import Channels
-from tillroll.cups.backend.journal import Journal, page_order
+from tillroll.cups.backend.job_input import READ_AHEAD_BYTES, JobInput
+from tillroll.cups.backend.journal import Journal, job_facts
 from tillroll.cups.backend.reporter import CONNECTING, Reporter, sentence
-from tillroll.cups.backend.spool import job_age_seconds, job_identity
+from tillroll.cups.backend.spool import document_stamp, job_age_seconds, job_ended_at, job_identity
 from tillroll.cups.client.jobs import job_attribute
 from tillroll.cups.declared_type import holds_unfiltered_text, is_mistyped_text
 from tillroll.cups.devices import open_link, policy_for
-from tillroll.cups.invocation import COMMANDS, OWN_STREAM, RAW, STREAM_TYPE, UNTYPED, Invocation
+from tillroll.cups.invocation import COMMANDS, OWN_STREAM, RAW, STREAM_TYPE, UNTYPED, Invocation, split_options
 from tillroll.cups.log import say, warn
 from tillroll.delivery.outcome import Outcome
 from tillroll.delivery.policy import Policy
 from tillroll.delivery.runner import Runner
+from tillroll.delivery.segments import Progress, Segments
 from tillroll.delivery.session import Session
 from tillroll.errors import LinkError, OptionError, TillrollError
 from tillroll.job.settings import Settings, resolve
 from tillroll.models import find
+from tillroll.models.status import battery_warning
 from tillroll.transport.base import Transport
 from tillroll.transport.connector import Connector
 from tillroll.transport.uri import DeviceUri, parse_uri
@@ -37,7 +40,6 @@ if TYPE_CHECKING:
 OK, FAILED, HOLD, CANCEL, RETRY_CURRENT = 0, 1, 3, 5, 7
 PROCESSING, CANCELLED = 5, 7  # IPP's job states; those from CANCELLED on are final
 CLASS_PATIENCE_SECONDS = 3.0
-READ_AHEAD_BYTES = 1 << 16
 QUIET_SECONDS = 5.0  # after a SIGTERM, for filters that the scheduler may never start
 
 
@@ -159,29 +161,48 @@ def _policy(call: Invocation, uri: DeviceUri, settings: Settings | None, *, raw:
     return policy._replace(give_up_seconds=CLASS_PATIENCE_SECONDS if "CLASS" in os.environ else None)
 
 
+def _journal(call: Invocation, settings: Settings | None) -> Journal:
+    identity, own_options = job_identity(call), split_options(sys.argv[5])
+    facts = job_facts(settings, own_options, call.copies, document_stamp(call), job_ended_at(call, identity))
+    return Journal(call.job_id, identity, facts)
+
+
 class _Job:
     def __init__(self, call: Invocation, channels: Channels, sigterm: _Sigterm) -> None:
         uri = parse_uri(os.environ.get("DEVICE_URI", sys.argv[0]))
         settings = _settings(call, uri)
         self._model = settings.model if settings else None
         self._channels, self._reporter = channels, Reporter(with_drawer=os.environ.get("CONTENT_TYPE") == COMMANDS)
-        self._input: BinaryIO
+        file: BinaryIO
         if _is_unfiltered_text(call):
             from tillroll.cups.backend.mistyped_text import filtered
 
-            self._input, raw, self._counts_pages = filtered(call), False, False
+            file, raw, self._counts_pages = filtered(call), False, False
         else:
-            self._input, raw, self._counts_pages = call.open(), _is_raw(call, channels, sigterm), call.path is not None
+            file, raw, self._counts_pages = call.open(), _is_raw(call, channels, sigterm), call.path is not None
         self._copies_left = int(call.copies) if self._counts_pages and call.copies.isdecimal() else 1
         self._call, self._sigterm = call, sigterm
-        journal = Journal(call.job_id, job_identity(call), page_order(settings))
+        self._input = JobInput(file, self._copies_left)
+        journal = _journal(call, settings)
+        done = self._resume(journal, raw=raw)
         self._journal: Journal | RootHelper = journal
         self._learnt = LearntCapabilities(uri, self._model)
-        self._session = Session(self._model, _policy(call, uri, settings, raw=raw), journal.read(), self._learnt.known)
+        self._session = Session(self._model, _policy(call, uri, settings, raw=raw), done, self._learnt.known)
         self._connect: Callable[[], Transport] = lambda: open_link(uri, settings)
         if uri.kind == "virtual" and settings and os.geteuid() == 0:
             self._give_up_root(uri.path, settings, journal)
         self._runner = Runner(self._session, self._connect if uri.kind == "virtual" else Connector(self._connect))
+
+    def _resume(self, journal: Journal, *, raw: bool) -> Progress:
+        """What an earlier run has done of this very job."""
+        entry = journal.read()
+        done, stream = entry.progress, self._input.preview(lambda: self._sigterm.came)
+        if done.pages and not entry.fits(stream, Segments(self._model, raw=raw)):
+            if self._sigterm.came:
+                raise _Interrupted
+            done = done._replace(pages=0)
+        journal.resume(done)
+        return done
 
     def _give_up_root(self, path: str, settings: Settings, journal: Journal) -> None:
         """Who to become depends on the folder, so the job stays unread until there is one."""
@@ -220,6 +241,10 @@ class _Job:
             _skip_the_rest(self._call, self._sigterm)
         else:
             self._journal.remove()
+        # A job keeps its last warning as its message, over any later INFO, so an earlier one would hide why it waits.
+        # The queue shows the last line of any kind, which therefore names the battery too.
+        if low_battery := battery_warning(self._session.monitor.battery):
+            warn(sentence(low_battery))
         if outcome is Outcome.HELD:
             page, reason = progress.pages + 1, self._session.reason
             say("ERROR", f"The job is held at page {page}: {reason}. Release it to go on from there.")
@@ -228,21 +253,21 @@ class _Job:
         else:
             say(
                 {Outcome.CUT_SHORT: "ERROR", Outcome.UNCONFIRMED: "WARNING"}.get(outcome, "INFO"),
-                sentence(outcome.value),
+                sentence(f"{outcome.value}; {low_battery}" if low_battery else outcome.value),
             )
         return status
 
     def _input_waits(self) -> bool:
-        return not self._session.segments.ended and bool(select.select([self._input], [], [], 0)[0])
+        return not self._session.segments.ended and self._input.waits
 
     def _tend(self) -> None:
         segments = self._session.segments
         if segments.waiting_bytes < READ_AHEAD_BYTES and not self._session.cancelling and self._input_waits():
-            if data := os.read(self._input.fileno(), READ_AHEAD_BYTES):
+            if data := self._input.read():
                 segments.feed(data)
             else:
                 self._end_of_copy()
-        self._journal.keep(self._session.progress)
+        self._journal.keep(self._session.progress, self._input.digest)
         self._learnt.keep(self._session.known)
         self._reporter.update(self._runner)
         self._serve_channels()
@@ -257,7 +282,7 @@ class _Job:
         if self._counts_pages:
             say("PAGE", "1 1")
         if self._copies_left > 0:
-            os.lseek(self._input.fileno(), 0, os.SEEK_SET)
+            self._input.rewind()
         else:
             self._serve_channels()
             self._session.end_of_job(whole=self._channels.unfinished_filters <= 0)

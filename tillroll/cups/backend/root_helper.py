@@ -12,6 +12,7 @@ import signal
 from collections.abc import Callable
 from multiprocessing.connection import Connection, Pipe
 
+from tillroll.cups.backend.job_input import NOTHING_READ, Digest
 from tillroll.cups.backend.journal import Journal
 from tillroll.cups.backend.privileges import NOBODY, Folder, become, open_folder
 from tillroll.delivery.segments import Progress
@@ -32,7 +33,8 @@ def _serve(line: Connection, journal: Journal, folder: Folder) -> None:
         message, problem = line.recv_bytes(MESSAGE_BYTES), ""
         kind, body = message[:1], message[1:]
         if kind == KEEP:
-            journal.keep(Progress(*map(int, body[:64].split())))
+            pages, pulses, size_bytes, crc = map(int, body[:128].split())
+            journal.keep(Progress(pages, pulses), Digest(size_bytes, crc))
         elif kind == REMOVE:
             journal.remove()
         elif kind == STORE and folder.uid == 0:
@@ -47,7 +49,7 @@ class RootHelper:
     """Stands in for the journal."""
 
     def __init__(self, journal: Journal, folder: Folder, done: Progress) -> None:
-        self._folder, self._kept = folder, done
+        self._folder, self._kept = folder, (*done, *NOTHING_READ)
         self._line, theirs = Pipe()
         if (pid := os.fork()) == 0:
             try:
@@ -71,9 +73,9 @@ class RootHelper:
         if problem:
             raise OSError(0, problem)
 
-    def keep(self, progress: Progress) -> None:
+    def keep(self, progress: Progress, digest: Digest) -> None:
         """Pages count only once their picture is saved, so the journal hears of them then."""
-        self._kept = progress
+        self._kept = (*progress, *digest)
 
     def remove(self) -> None:
         with contextlib.suppress(OSError):

@@ -31,6 +31,32 @@ def job_age_seconds(call: Invocation) -> float:
     return 0.0 if created_at is None else max(0.0, time.time() - created_at)
 
 
+def document_stamp(call: Invocation) -> str:
+    """Changes with the job's first file. Empty where that cannot be seen."""
+    file = _spool_file(call)
+    return f"spooled{file.st_mtime_ns}size{file.st_size}" if file else ""
+
+
+def job_ended_at(call: Invocation, identity: str) -> int:
+    """When the job was last cancelled, aborted or completed, which the scheduler still knows after Restart-Job.
+
+    0 if it never was. If the scheduler does not say, the job is taken to have ended just now.
+    """
+    text = call.options.get("time-at-completed", "")
+    if text.isdecimal() and len(text) < 12:
+        ended_at = int(text)
+    elif _created_at(call) is not None or "CUPS_SERVER" not in os.environ or not has_journal(call.job_id, identity):
+        return 0
+    elif job_attribute(call, "job-state") is None:
+        return int(time.time())
+    else:
+        ended_at = int(job_attribute(call, "time-at-completed") or 0)
+    # The scheduler counts whole seconds, and the job's next end must have another time than this one.
+    if 0 < (rest_seconds := ended_at + 1 - time.time()) <= 1:
+        time.sleep(rest_seconds)
+    return ended_at
+
+
 def job_identity(call: Invocation) -> str:
     """Tells this job from any other that had its number, as after the spool was cleared. Empty if nothing does."""
     if uuid := call.options.get("job-uuid"):
@@ -40,7 +66,7 @@ def job_identity(call: Invocation) -> str:
         uuid = job_attribute(call, "job-uuid")
         if uuid and has_journal(call.job_id, uuid):
             return str(uuid)
-    created_at, file = _created_at(call), _spool_file(call)
-    if file and ("CUPS_REQUESTROOT" in os.environ or created_at is None):
-        return f"spooled{file.st_mtime_ns}size{file.st_size}"
+    created_at, stamp = _created_at(call), document_stamp(call)
+    if stamp and ("CUPS_REQUESTROOT" in os.environ or created_at is None):
+        return stamp
     return "" if created_at is None else f"created{created_at}"
