@@ -28,7 +28,7 @@ LABELS_MM = (
 # The dialog's tabs, by what people look for. The other options stand beside the paper size.
 GROUPS = {
     "Finishing": ("Cut and Drawer", ("CutMedia", "CutType", "Feed", "Drawer", "PulsePin", "PulseLength", "Buzzer")),
-    "Page": ("Page", ("Fit", "Trim", "HeaderFooter", "Rotate")),
+    "Page": ("Page", ("Logo", "Fit", "Trim", "HeaderFooter", "Rotate")),
     "Quality": ("Quality", ("Halftone", "Invert", "Darkness", "Speed", "Graphics")),
     "Text": ("Plain Text", ("TextMode", "Codes")),
 }

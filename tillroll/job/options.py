@@ -13,6 +13,9 @@ Choices = dict[str, str]
 
 YES, NO = ("yes", "on", "true", "1"), ("no", "off", "false", "0", "none", "never")
 CUT = "Cut"  # what people write for CutMedia and CutType, and the dialog's name for the first
+# Woosim's manual, under ESC f.
+MOST_LOGOS = 60
+MOST_LOGOS_BY_FIRMWARE = {"M37702": 2, "M16C": 8}
 
 
 class Option(NamedTuple):
@@ -230,6 +233,15 @@ PER_JOB = (
         {"None": "Never", "Before": "Before printing", "After": "After printing"},
         lambda model: bool(model.driver.buzzers),
         yes="After",
+    ),
+    Option(
+        "Logo",
+        "Stored Logo",
+        "Prints the logo with this number, from the printer's own memory, above each receipt.",
+        _same("None", 1),
+        lambda model: model.can("print_logo"),
+        numbers=range(1, MOST_LOGOS + 1),
+        yes="1",
     ),
     Option(
         "Fit",

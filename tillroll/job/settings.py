@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from tillroll.errors import OptionError
 from tillroll.imaging.page import Layout, Warn
 from tillroll.job import standard
-from tillroll.job.options import CUT, INSTALLABLE, OPTIONS, PER_JOB, spelt_out
+from tillroll.job.options import CUT, INSTALLABLE, MOST_LOGOS, MOST_LOGOS_BY_FIRMWARE, OPTIONS, PER_JOB, spelt_out
 from tillroll.job.standard import Standard, read_standard
 from tillroll.models import Model
 
@@ -95,9 +95,24 @@ def resolve(model: Model, options: Mapping[str, object] | None = None, warn: War
         chosen["Buzzer"] = "None"
     if not model.driver.speeds and chosen["Speed"] != "Default":
         warn(f"{model.name} has no command for its speed, so Speed is ignored")
+    if chosen["Logo"] != "None" and (obstacle := _logo_obstacle(model, chosen)):
+        warn(f"the logo is left out, because {obstacle}")
+        chosen["Logo"] = "None"
     if chosen["MediaType"] == "BlackMark" and not model.mark:
         raise OptionError(f"MediaType=BlackMark needs a mark sensor; set MarkSensor=True if {model.name} has one")
     return Settings(model, {}, read_standard(given, model.paper_mm), warn).choosing(**chosen)
+
+
+def _logo_obstacle(model: Model, chosen: Mapping[str, str]) -> str | None:
+    if not model.can("print_logo"):
+        return f"Tillroll knows no command for a stored logo on {model.name}; put the logo in the document"
+    if int(chosen["Logo"]) > (most := MOST_LOGOS_BY_FIRMWARE.get(model.firmware, MOST_LOGOS)):
+        return f"{model.firmware} firmware stores only {most}"
+    if chosen["MediaType"] != "Continuous":
+        return "it would push the page off its label; put the logo in the document"
+    if chosen["Rotate"] != "0":
+        return "the printer cannot turn a stored logo for Rotate=180; put the logo in the document"
+    return None
 
 
 def no_buzzer(model: Model) -> str:

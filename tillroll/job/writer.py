@@ -12,6 +12,8 @@ from tillroll.job.body import Body
 from tillroll.job.settings import Settings
 from tillroll.scratch import scratch_file
 
+BELOW_LOGO_MM = 2  # Trim takes away the page's own top margin
+
 
 def drawer_pulse(settings: Settings) -> bytes:
     return settings.model.driver.pulse(int(settings.chosen["PulsePin"]), int(settings.chosen["PulseLength"]))
@@ -42,6 +44,13 @@ def _cut_here(settings: Settings) -> bytes:
 def _signals(settings: Settings, when: str) -> bytes:
     pulse = drawer_pulse(settings) if settings.chosen["Drawer"] == when else b""
     return pulse + (buzz(settings) if settings.chosen["Buzzer"] == when else b"")
+
+
+def _logo(settings: Settings) -> bytes:
+    if (number := settings.chosen["Logo"]) == "None":
+        return b""
+    model = settings.model
+    return model.language.commands["print_logo"](int(number) - 1) + model.feed(model.to_dots(BELOW_LOGO_MM))
 
 
 def tear_off(settings: Settings) -> bytes:
@@ -123,6 +132,7 @@ class Writer:
             return
         check_page_count(self.pages + 1)
         lead = self._join() + model.driver.begin_page(int(settings.chosen["Darkness"]), settings.chosen["Speed"])
+        lead += b"" if self._open else _logo(settings)  # inside the page, so that it prints again with it
         white_dots = 0.0
         for piece in chain([first], pieces):
             if isinstance(piece, bytes):
