@@ -1,8 +1,13 @@
 """A journal that does not match its job is never trusted."""
 
+import os
+import re
+import signal
+
 import pytest
 
-from tests.e2e.test_delivery import do, ticket_numbers
+from devtools.cupsd import wait_for
+from tests.e2e.test_delivery import do, report, ticket_numbers
 from tests.e2e.test_scheduler import make_newer, own_till  # noqa: F401
 from tillroll.cups.backend.job_input import NOTHING_READ, JobInput
 from tillroll.cups.backend.journal import Entry, Journal, job_facts
@@ -66,6 +71,21 @@ def test_a_held_job_whose_options_change(till, tmp_path, change, wanted):
     job = held(till, tmp_path)
     till.cups.run("lp", "-i", job, *change)
     assert sorted(released(till, job)) == wanted
+
+
+def test_a_job_whose_backend_was_killed_restarts_whole_once_it_has_ended(till, tmp_path):
+    (tmp_path / "tickets.txt").write_text("\f".join(f"ticket {number}\n" + "-\n" * 8 for number in ALL))
+    do(till, "paper 110")
+    job = till.submit(tmp_path / "tickets.txt", "-o", "OnFault=Reprint")
+    wait_for(lambda: "media-empty" in report(till), "the end of the roll")
+    os.kill(int(re.search(r"backend/tillroll \(PID (\d+)", till.cups.log(job))[1]), signal.SIGKILL)
+    wait_for(lambda: till.cups.state(job) != "processing", "the scheduler to notice")
+    till.cups.run("cancel", job, check=False)  # unless the scheduler has ended it
+    assert list((till.cups.root / "cache").glob(f"tillroll-job-{job}urn*"))
+    till.device.take_paper()
+    do(till, "paper in")
+    till.cups.run("cupsenable", till.name)
+    assert released(till, job, "restart") == ALL
 
 
 def test_a_held_job_whose_document_changes(till, tmp_path):

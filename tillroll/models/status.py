@@ -58,4 +58,3 @@ LOW_BATTERY_PERCENT = 10  # the lowest level that the printer reports
 def battery_warning(battery: tuple[float, int] | None) -> str | None:
     is_low = battery is not None and battery[1] <= LOW_BATTERY_PERCENT
     return "the printer's battery is low, so charge it soon" if is_low else None
-

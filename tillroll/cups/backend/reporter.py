@@ -50,8 +50,8 @@ class Reporter:
         if session.monitor.battery and session.monitor.battery != self._battery:
             self._battery = session.monitor.battery
             say("ATTR", "marker-names=Battery marker-types=other marker-colors=none")
-            say("ATTR", f"marker-low-levels={status.LOW_BATTERY_PERCENT} marker-high-levels=100")
-            say("ATTR", f"marker-levels={session.monitor.battery[1]}")
+            scale = f"marker-low-levels={status.LOW_BATTERY_PERCENT} marker-high-levels=100"
+            say("ATTR", f"{scale} marker-levels={session.monitor.battery[1]}")
         if session.sender.reprints > self._reprints:
             self._reprints = session.sender.reprints
             say("WARNING", f"Page {session.progress.pages + 1} was interrupted, and is being printed again")
