@@ -85,3 +85,11 @@ def test_plain_words_mean_what_they_say(given, meant):
 def test_a_word_with_no_plain_meaning_is_refused(name):
     with pytest.raises(OptionError, match=f"{name}=maybe is not valid"):
         resolve(find("escpos-80"), {name: "maybe"})
+
+
+@pytest.mark.parametrize(
+    ("name", "own_setting"),
+    [("wizarpos-58", "1D4501"), ("epson-tm-t88v", "1D284B02003100"), ("epson-tm-t88v", "1D284B02003200")],
+)
+def test_a_page_undoes_the_density_and_speed_that_an_earlier_job_may_have_left(name, own_setting):
+    assert bytes.fromhex(own_setting) in find(name).driver.begin_page()

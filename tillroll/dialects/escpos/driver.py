@@ -26,7 +26,8 @@ if TYPE_CHECKING:
 
 DEFAULT_LINE_DOTS = 30  # what ESC 2 selects, in any unit
 DENSITY_STEPS = 2  # of 5%, in one step of Darkness
-SPEEDS = {"Slowest": 1, "Slow": 3, "Medium": 6, "Fast": 9}
+# Epson does not say that ESC @ ends a density or a speed, so every page sets both. 0 is the printer's own setting.
+SPEEDS = {"Default": 0, "Slowest": 1, "Slow": 3, "Medium": 6, "Fast": 9}
 MODEL_NAME = 67  # a kind of GS I
 
 _REALTIME_BITS = (
@@ -63,7 +64,7 @@ class EscPosDriver(Driver):
 
     @property
     def densities(self) -> Mapping[int, bytes]:
-        steps = (-3, -2, -1, 1, 2, 3) if self._has(traits.CONTROLS) else ()
+        steps = range(-3, 4) if self._has(traits.CONTROLS) else ()
         return {step: c.control_function(b"1" + (step * DENSITY_STEPS).to_bytes(1, signed=True)) for step in steps}
 
     @property
