@@ -52,6 +52,8 @@ def queue(cups):
 
         def add(model="woosim-dt380", *options, server=TcpServer, behaviour=None, query=""):
             behaviour = behaviour or Behaviour(holds_data=bool(find(model).language.poll), strict=True)
+            if find(model).too_fast_mm_s and not behaviour.speed_mm_s and server is TcpServer:  # to save time
+                behaviour.speed_mm_s, query = 1000, query + ("&" if query else "?") + "speed=1000"
             made = Queue(cups, stack.enter_context(server(Device(find(model), behaviour))), options, query)
             stack.callback(cups.run, "lpadmin", "-x", made.name)
             return made

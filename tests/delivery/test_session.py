@@ -95,7 +95,7 @@ def test_a_held_job_goes_on_from_its_interrupted_page():
 
 
 @pytest.mark.parametrize(
-    ("model", "noise", "wait"), [(TILL, 0, 2), (TILL, 40, 2), ("weihuang-wh24", 0, 2), ("wizarpos-58", 0, 0.1)]
+    ("model", "noise", "wait"), [(TILL, 0, 2), (TILL, 40, 2), ("weihuang-wh24", 0, 61), ("wizarpos-58", 0, 0.1)]
 )
 def test_a_printer_that_never_answers_still_prints(model, noise, wait):
     job, rng, began = Job(model, silent=True, flow_control=True), random.Random(1), []

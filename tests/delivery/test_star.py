@@ -4,6 +4,7 @@ import pytest
 
 from tests.delivery.jobs import Job
 from tillroll.delivery.outcome import Outcome
+from tillroll.dialects.status_protocol import Frame
 from tillroll.models import find
 
 MODELS = ["star-mc-print3", "star-tsp100"]
@@ -23,7 +24,7 @@ USB = {"serial": False, "link": "usb", "flow_control": True, "baud": 0}
 )
 def test_frames(literal, size, conditions, counter):
     protocol, reply = find("star-tsp100iv").driver.status_protocol(), bytes.fromhex(literal)
-    assert protocol.frame(reply) == (size, None, conditions, counter)
+    assert protocol.frame(reply) == Frame(size, None, conditions, counter)
     assert protocol.frame(reply[: size - 1]).size == 0
 
 
@@ -131,7 +132,7 @@ def test_a_wrapped_reply_reaches_the_raw_job_that_asked():
 def test_a_wrapped_number_and_the_longest_extension():
     protocol, status = find("star-mc-print3").driver.status_protocol(), bytes.fromhex("23 86 00 00 00 04 00 02 00")
     reply = status + b"\0\x0f20:B\0\x08\x1b\x1d\x03\x01\x26\x21\x01\0;"
-    assert protocol.frame(reply) == (26, 5, {"paper-low"}, 1)
+    assert protocol.frame(reply) == Frame(26, 5, {"paper-low"}, 1)
     assert {protocol.frame(reply[:size]).size for size in range(1, 26)} == {0}
     assert (protocol.frame(status + b"\2\0").size, protocol.frame(status + b"\2\1")) == (0, None)
 

@@ -21,7 +21,9 @@ def open_link(uri: DeviceUri, settings: Settings | None) -> Transport:
 
 
 def policy_for(uri: DeviceUri, settings: Settings | None, *, raw: bool) -> Policy:
+    on_marks = settings and settings.chosen["MediaType"] == "BlackMark"
     return Policy(
+        label_dots=settings.model.to_dots(settings.standard.size_mm[1]) if settings and on_marks else 0,
         raw=raw,
         on_fault=settings.chosen["OnFault"] if settings else "Reprint",
         speed_mm_s=uri.number("speed", 1, range(1, 1001)) if "speed" in uri.parameters else None,

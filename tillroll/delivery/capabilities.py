@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+WARY_JOBS = 20  # not every job shows an early answer, and one freak must not slow a queue for ever
+
 
 class Capabilities(NamedTuple):
     """What a queue has learnt of its printer. None is not yet known."""
@@ -13,6 +15,8 @@ class Capabilities(NamedTuple):
     owed_answers: int = 0  # to an earlier job, which may still come
     unfinished_bytes: int = 0  # that a command of an earlier job may lack
     ask_again: bool = False  # it is time to check a False
+    wary_jobs: int = 0  # it has answered before it can have printed; for so many more jobs, its answers are not trusted
+    off_form: bool = False  # its paper may not stand at the top of a label
 
 
 class Learner:

@@ -5,6 +5,7 @@ from tillroll.delivery.link import LinkTraits
 from tillroll.delivery.pending_replies import CHECKPOINT, NUMBER, REPLY, PendingReplies, Request
 from tillroll.delivery.policy import Policy
 from tillroll.delivery.window import LONG_BURST
+from tillroll.dialects.status_protocol import StatusProtocol
 from tillroll.models import Model
 
 FILLER_BYTES = 2600  # to finish the longest command that we send
@@ -13,11 +14,25 @@ ASK_AGAIN_SECONDS = 1.0
 # With no flow control, filler could overflow the buffer of a printer that is only busy.
 BUSY_SECONDS = 30.0
 LONGEST_INTERVAL_SECONDS = 60.0
+WAKE_SECONDS = 1.7  # for the first answer of an unknown printer
+DEAF_SECONDS = 2.0  # in which a waking printer loses data. The manuals say about one.
+ROLL_CHANGE_SECONDS = 60.0  # for a printer whose silence may mean an empty roll
+MUTE_SECONDS = 0.7  # for a model of which some printers never answer, so that `status=required` cannot hold for it
+REPLACED_SECONDS = 10.0  # the same, where the queue's printer has answered before
 # For the first checkpoint of a printer that answers polls.
 CLONE_SECONDS = 3.0  # it may lack checkpoints, and its first job should not wait long to find out
 REQUIRED_SECONDS = 6.0  # the same, where its URI requires a status
 DOCUMENTED_SECONDS = 25.0  # its manual promises an answer
 KNOWN_SECONDS = 300.0  # it has answered before, so it is busy with a long job
+
+
+def first_answer_seconds(model: Model, protocol: StatusProtocol, known: Capabilities, policy: Policy) -> float:
+    """How long to poll a printer, before taking it for one that never answers."""
+    if protocol.may_be_mute:
+        return REPLACED_SECONDS if known.polls else MUTE_SECONDS
+    if model.driver.is_silent_without_paper:  # a job that may not wait so long goes out unconfirmed
+        return max(WAKE_SECONDS, min(ROLL_CHANGE_SECONDS, policy.give_up_seconds or ROLL_CHANGE_SECONDS))
+    return WAKE_SECONDS + DEAF_SECONDS * model.sleeps
 
 
 def patience_seconds(model: Model, known: Capabilities, policy: Policy) -> float:

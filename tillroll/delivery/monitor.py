@@ -1,15 +1,16 @@
 """The session's side of the talk with a printer: what to ask now, and what the answers so far say."""
 
-from tillroll.delivery.capabilities import Capabilities, Learner
-from tillroll.delivery.handshake import Handshake
+from tillroll.delivery.capabilities import WARY_JOBS, Capabilities, Learner
+from tillroll.delivery.handshake import DEAF_SECONDS, Handshake
 from tillroll.delivery.link import LinkTraits
+from tillroll.delivery.marks import MarkSearch
 from tillroll.delivery.pending_replies import PendingReplies
 from tillroll.delivery.policy import Policy
 from tillroll.delivery.poller import SILENT_SECONDS, Poller
 from tillroll.delivery.sensors import Sensors
 from tillroll.delivery.timers import Timers
 from tillroll.delivery.window import MOST_DOUBT, Window
-from tillroll.dialects.status import FAULTS, Conditions
+from tillroll.dialects.status import COVER_OPEN, FAULTS, MARK_ERROR, PAPER_OUT, Conditions
 from tillroll.models import Model
 from tillroll.models.status import BATTERY
 
@@ -22,6 +23,9 @@ class Monitor:
         self.back_channel = bytearray()  # from the printer, for whoever wrote the job
         self.link = LinkTraits()
         self.sensors = Sensors()
+        self.mark_search = MarkSearch()
+        self._woken_at: float | None = None  # on this link, of a printer that cannot be asked whether it is awake
+        self.answers_early = learner.known.wary_jobs > 0
         self.silent = False  # the printer takes or answers nothing, for longer than its printing can explain
         # These are made anew for each link, and are None if its printer cannot be asked.
         self.pending: PendingReplies | None = None
@@ -41,6 +45,7 @@ class Monitor:
             pending.restarts_unseen = link.bytes_per_second > 0 and not self._policy.raw
             self._poller = Poller(pending, self._timers.now)
         self._first_number += NUMBERS_A_LINK
+        self._woken_at = None
 
     def stop_asking(self) -> None:
         self.pending = self._poller = self.window = None
@@ -55,8 +60,22 @@ class Monitor:
         if self.pending:
             self.pending.hear(data, now)
             self._timers.progress_at = max(self._timers.progress_at, self.pending.checkpoint_heard_at)
+            self._draw_conclusions(self.pending)
         else:
             self.back_channel += data
+
+    def _draw_conclusions(self, pending: PendingReplies) -> None:
+        sensors = self.sensors
+        if pending.too_early:
+            self.answers_early = True
+            self._learner.learn(wary_jobs=WARY_JOBS)
+        if sensors.sees_mark is not None:
+            self.mark_search.read(found=sensors.sees_mark)
+            sensors.sees_mark = None
+        if PAPER_OUT in sensors.faults:
+            self.mark_search.roll_ended()
+        if sensors.faults & {PAPER_OUT, COVER_OPEN, MARK_ERROR}:
+            self._learner.learn(off_form=True)  # whoever mends it moves the paper
 
     # What is known
 
@@ -89,6 +108,19 @@ class Monitor:
 
     # Requests
 
+    @property
+    def may_be_asleep(self) -> bool:
+        """Of a printer that cannot be asked."""
+        if not self._model or not self._model.sleeps or self.link.prints_at_once:
+            return False
+        return self._woken_at is None or self._timers.now - self._woken_at < DEAF_SECONDS
+
+    def wake_unasked(self) -> bytes:
+        if self._woken_at is not None or not self._model:
+            return b""
+        self._woken_at = self._timers.now
+        return self._model.driver.wake_up()
+
     def begin_waking(self) -> None:
         if self._poller and self.pending:
             self._poller.preamble = self.pending.protocol.before_polls
@@ -96,10 +128,15 @@ class Monitor:
     def poll(self, *, waking: bool = False, waited_seconds: float | None = None) -> bytes:
         """The poll that is due, if any. Ask only where a request may stand."""
         pending, timers = self.pending, self._timers
-        if not self._poller or not pending or timers.backlog.size or (pending.protocol.cannot_poll and not waking):
+        if not self._poller or not pending or timers.backlog.size:
             return b""
+        if pending.protocol.cannot_poll and not waking and not self.answers_early:  # early, a checkpoint is a poll
+            return b""
+        out = b""
+        if self.mark_search.wants_polls and self.window and self.window.has_spare_room and not self.faults:
+            out = self._poller.poll_for_mark(timers.now)
         waited_seconds = timers.waited_seconds if waited_seconds is None else waited_seconds
-        out = self._poller.poll(timers.now, waited_seconds, waking=waking)
+        out = out or self._poller.poll(timers.now, waited_seconds, waking=waking)
         if self.window:
             self.window.add(len(out), is_job=False)
         return out
@@ -111,6 +148,10 @@ class Monitor:
         responds = pending.protocol.cannot_poll or timers.now - pending.heard_at < SILENT_SECONDS / 2
         return (window.resync(timers.now, timers.waited_seconds) if responds else b"") or self.poll()
 
+    def watch_for_mark(self) -> None:
+        if self.window and self.pending and self.pending.mark_bits:
+            self.mark_search.begin()
+
     def begin_handshake(self) -> Handshake:
         assert self._model and self.pending
         self.handshake = Handshake(self._model, self.pending, self._learner.known, self.link)
@@ -121,7 +162,9 @@ class Monitor:
         pending, known = self.pending, self._learner.known
         assert pending and self.handshake
         numbers = known.numbers if self.handshake.numbers is None else self.handshake.numbers
-        self._learner.known = Capabilities(True, True, numbers, known.short_poll)
+        self._learner.known = Capabilities(
+            True, True, numbers, known.short_poll, wary_jobs=max(0, known.wary_jobs - 1), off_form=known.off_form
+        )
         pending.doubt = min(pending.doubt, MOST_DOUBT)
         self.window = Window(pending, self._policy.buffer_bytes, self.link, dots_per_second, numbered=bool(numbers))
 

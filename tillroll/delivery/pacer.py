@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from tillroll.delivery.window import RESERVE_BYTES
+from tillroll.delivery.window import MOST_UNPRINTED_DOTS, RESERVE_BYTES
 
 MARGIN = 1.1  # for the motor's starts and stops
 LARGEST_BUFFER_BYTES = 1 << 16  # what a link with flow control has taken before this much more has been printed
@@ -12,7 +12,7 @@ class Pacer:
     def __init__(self, buffer_bytes: int, dots_per_second: float) -> None:
         self._room_bytes, self._dots_per_second = buffer_bytes - RESERVE_BYTES, dots_per_second
         self._segments: deque[tuple[int, float]] = deque()  # the size of each unprinted one, and the seconds it takes
-        self._size = 0
+        self._size, self._seconds = 0, 0.0  # of them all
         self._spent_seconds = 0.0  # on the first
         self.sent_segments = 0
 
@@ -22,14 +22,21 @@ class Pacer:
 
     @property
     def left_seconds(self) -> float:
-        return sum(seconds for _, seconds in self._segments) - self._spent_seconds
+        return self._seconds - self._spent_seconds if self._segments else 0.0
 
     def add(self, size: int, dots: int) -> None:
         self._segments.append((size, MARGIN * dots / self._dots_per_second))
         self._size += size
+        self._seconds += self._segments[-1][1]
         self.sent_segments += 1
         while self._size > LARGEST_BUFFER_BYTES + size:
-            self._size -= self._segments.popleft()[0]
+            self._pop()
+
+    def _pop(self) -> float:
+        size, seconds = self._segments.popleft()
+        self._size -= size
+        self._seconds -= seconds
+        return seconds
 
     def run(self, seconds: float, unsent_bytes: int) -> None:
         """The motor has had this long. It cannot begin a segment that has not arrived."""
@@ -37,14 +44,13 @@ class Pacer:
         while self._segments and self._size - self._segments[0][0] >= unsent_bytes:
             if self._spent_seconds < self._segments[0][1]:
                 return
-            size, taken_seconds = self._segments.popleft()
-            self._size -= size
-            self._spent_seconds -= taken_seconds
+            self._spent_seconds -= self._pop()
         self._spent_seconds = 0.0
 
     def has_room(self, size: int) -> bool:
-        return not self._segments or self._size + size <= self._room_bytes
+        is_far_ahead = self.left_seconds * self._dots_per_second > MOST_UNPRINTED_DOTS
+        return not self._segments or (self._size + size <= self._room_bytes and not is_far_ahead)
 
     def clear(self) -> None:
         self._segments.clear()
-        self._size, self._spent_seconds = 0, 0.0
+        self._size, self._seconds, self._spent_seconds = 0, 0.0, 0.0

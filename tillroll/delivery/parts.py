@@ -26,6 +26,9 @@ class Parts:
     def has_ink(self) -> bool:
         return any(part[0].opens == PAGE and any(segment.dots for segment in part) for part in self._parts)
 
+    def has(self, name: str) -> bool:
+        return any(segment.name == name for part in self._parts for segment in part)
+
     @property
     def is_exhausted(self) -> bool:
         return self.failures >= MOST_TRIES

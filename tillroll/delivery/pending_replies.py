@@ -11,6 +11,7 @@ from tillroll.dialects.status import FAULTS, NO_MARK, NO_UPPER_MARK, Conditions,
 from tillroll.dialects.status_protocol import Frame, Reader, StatusProtocol, one_byte
 
 BURST = 3  # the requests in a checkpoint. Each has a multiple of it, so a lone answer is known to be a resync's.
+LONGEST_SWIPE_SECONDS = 1.5  # three full tracks take 0.3 s at 9600 baud
 CHECKPOINT, RESYNC, NUMBER, JOB, REPLY = "checkpoint", "resync", "number", "job", "reply"
 
 
@@ -21,6 +22,7 @@ class Request:
         self.kind, self.wanted, self.number, self.read = kind, wanted, number, read
         self.size = self.dots = self.heard = 0
         self.covers_job = self.is_ours = False
+        self.earliest_at = float("-inf")  # at which the paper can have got to it
         self.reply = b""
 
 
@@ -30,6 +32,8 @@ class PendingReplies:
         self.ordered: deque[Request] = deque()
         self.polls = protocol.polls
         self.lost = False  # an answer has shown that data did not reach the paper
+        self.too_early = False  # a checkpoint has been answered sooner than the paper can have moved
+        self.poll_was_lost = False  # since a checkpoint was last answered
         self.doubt = 0  # answers that may come or not, and that would pass for a checkpoint's
         self.restarts_unseen = False  # a power cut would not break the link, and nothing else clears the counter
         self._single_steps = 0  # of the counter, in a row
@@ -41,8 +45,10 @@ class PendingReplies:
         self._round: list[Conditions] = []
         self._number = first_number
         self._buffer = b""
+        self._secret_since: float | None = None  # when the unfinished swipe in it began
         layout = protocol.checkpoint_layout
-        self._steady_mask = 0xFF & ~sum(layout.bits.get(name, 0) for name in (NO_MARK, NO_UPPER_MARK))
+        self.mark_bits = sum(layout.bits.get(name, 0) for name in (NO_MARK, NO_UPPER_MARK))
+        self._steady_mask = 0xFF & ~self.mark_bits
         self._form_mask = 0xF0 & ~sum(layout.bits.values())
         self._steady: int | None = None  # the last status byte
         self._doubtful: int | None = None  # another, until it comes again
@@ -64,6 +70,12 @@ class PendingReplies:
     @property
     def job_has_polled(self) -> bool:
         return None in self._realtime
+
+    @property
+    def lacks_an_answer(self) -> bool:
+        """To a poll, once the printer has had time for it. That poll may have taken one of a checkpoint's."""
+        is_odd = any(request.heard % BURST for request in self.ordered if request.kind == CHECKPOINT)
+        return not self.noise and (any(self._realtime) or is_odd)
 
     def write_off_polls(self) -> None:
         self._realtime.clear()
@@ -95,7 +107,7 @@ class PendingReplies:
     def clear(self) -> None:
         self.ordered.clear()
         self.write_off_polls()
-        self.lost = False
+        self.lost = self.poll_was_lost = False
 
     @property
     def checkpoints(self) -> list[Request]:
@@ -110,6 +122,8 @@ class PendingReplies:
     # Answers
 
     def hear(self, data: bytes, now: float) -> None:
+        if self._secret_since is not None and now - self._secret_since > LONGEST_SWIPE_SECONDS:
+            self._buffer, self._secret_since = b"", None  # its end was lost
         self._buffer += data
         while self._buffer and (size := self._match(self._buffer, now)):
             self._buffer = self._buffer[size:]
@@ -118,6 +132,10 @@ class PendingReplies:
         """Use up one answer or one stray byte, and return its size; or 0 if more must come."""
         after_noise, self._after_noise = self._after_noise, False
         frame, byte = self._frame(reply), reply[0]
+        if frame and frame.is_secret:
+            self._secret_since = None if frame.size else self._secret_since or now
+            return frame.size
+        self._secret_since = None
         is_polled = not self.protocol.shares_answers and self.polls[0].layout.decode(byte) is not None
         if not is_polled and not (frame and frame.conditions is not None) and (size := self._reply(reply)) != 0:
             return size or 0
@@ -213,6 +231,7 @@ class PendingReplies:
         polled = self.protocol.shares_answers and bool(self._realtime)
         if value == self._steady:
             self._doubtful, self._run = None, self._run + 1
+            self.sensors.sees_mark = self.sensors.sees_mark or byte & self.mark_bits != self.mark_bits
             self._credit(byte, now)
         elif value == doubtful:
             self._steady, self._doubtful, self._run = value, None, 2
@@ -231,6 +250,7 @@ class PendingReplies:
             self._polled(byte, now)
             return
         self.heard_at = self.checkpoint_heard_at = now
+        self.poll_was_lost = False
         request = next((request for request in self.ordered if request.kind in (CHECKPOINT, RESYNC, JOB)), None)
         if request is None:
             return  # owed to an earlier job or burst
@@ -251,6 +271,8 @@ class PendingReplies:
         elif byte is not None and request.heard == BURST - 1:
             self.sensors.checkpointed(reading, self.protocol.checkpoint_layout)
         if request.heard == request.wanted:
+            # Answers that were owed, or a printer that throws its data away, would be early too.
+            self.too_early |= now < request.earliest_at and not (self.doubt or self.lost or reading & FAULTS)
             self.ordered.remove(request)
 
     def _polled(self, byte: int, now: float) -> None:

@@ -14,6 +14,7 @@ class Policy(NamedTuple):
     buffer_bytes: int = 4096
     speed_mm_s: int | None = None  # the motor's, where the owner has given it
     tear_off: bytes = b""  # ends an interrupted page
+    label_dots: int = 0  # the length of a label, on paper with black marks
     one_pulse: bool = False  # each file of a job has its own, and only the first is sent
     own_pulses: bool = False  # a raw job that Tillroll wrote, whose pulses may be left out like any of ours
     age_seconds: float = 0  # how long the job has waited already

@@ -1,5 +1,6 @@
 """Decides when to poll, and notices a printer that has fallen silent."""
 
+from tillroll.delivery import marks
 from tillroll.delivery.pending_replies import PendingReplies
 
 POLL_SECONDS = 0.3
@@ -33,17 +34,30 @@ class Poller:
                 self._shorten()
             elif pending.protocol.shares_answers and pending.open_polls and since < SILENT_SECONDS:
                 return b""  # each open poll takes one of a checkpoint's answers, and with it the checkpoint's evidence
+        pending.poll_was_lost |= not waking and pending.lacks_an_answer
         if not pending.protocol.shares_answers:
             if pending.job_has_polled and waited_seconds < JOB_POLL_SECONDS:
                 return b""
             pending.write_off_polls()
         elif waking and not fresh:  # later, a missing answer is evidence of loss
             pending.write_off_polls()
+        return self._send(now)
+
+    def _send(self, now: float) -> bytes:
+        pending = self._pending
         if self._polled_at <= pending.heard_at:
             self._unanswered_since = now
         self._polled_at = now + 1e-9 * (pending.heard_at == now)
         preamble, self.preamble = self.preamble, b""
         return preamble + pending.poll()
+
+    def poll_for_mark(self, now: float) -> bytes:
+        """Several may be under way at once, so these end as soon as a checkpoint's answers begin to come."""
+        pending = self._pending
+        is_ending = any(request.heard for request in pending.checkpoints)
+        if is_ending or now - self._polled_at < marks.POLL_SECONDS or pending.open_polls >= marks.MOST_OPEN_POLLS:
+            return b""
+        return self._send(now)
 
     def _shorten(self) -> None:
         """Some ESC/POS clones skip requests of the round. All know the paper sensor's, which is the last."""

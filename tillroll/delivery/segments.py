@@ -12,6 +12,7 @@ from tillroll.models import Model
 
 PAGE, PULSE = "page", "pulse"
 ENDING = "ending"  # the feed and the cut after a page's last ink, which can be made again without the page
+TO_MARK = "feed_to_mark"  # the name of that segment, whatever the dialect's command is called
 LONGEST_SEGMENT_BYTES = 2800  # none of our commands is longer
 PIECE_BYTES = 512
 NARROWEST_ROW_BYTES = 48  # to guess the paper in bytes that cannot be read
@@ -35,6 +36,7 @@ class Segment(NamedTuple):
     opens: str | None = None  # the kind of part that begins here
     may_precede: bool = True  # a request may go before it
     rest_bytes: int = 0  # of its command, in the segments that follow
+    least_dots: int = 0
 
 
 class Segments:
@@ -55,7 +57,8 @@ class Segments:
         self._parser = Parser(model.language_with_others if raw else model.language) if model else None
         self._part: str | None = None
         self._previous = Segment(b"", "")
-        self._page_dots = 0
+        self._meter = effects.PaperMeter([rows for _, rows in model.driver.cells], model.feed_steps) if model else None
+        self._to_mark = model.driver.feed_to_mark() if model and model.feeds_to_mark else b""
         self._is_shut = False
         self._feeds: list[Segment] = []  # which are inside the page if more ink follows
         self._pages_to_skip, self._pulses_to_skip = done
@@ -65,7 +68,7 @@ class Segments:
     def feed(self, data: bytes) -> None:
         self.total_bytes += len(data)
         parser, driver = self._parser, self._driver
-        if not parser or not driver:
+        if not parser or not driver or not self._meter:
             self._add(data, "opaque", Effect(dots=len(data) // NARROWEST_ROW_BYTES))
             return
         parser.feed(data)
@@ -78,16 +81,12 @@ class Segments:
                 continue
             if item is None:
                 return
-            effect = driver.effect(item.name, item.values)
-            if effect.role == effects.SIZES_PAGE:
-                self._page_dots, effect = effect.dots, Effect()
-            elif effect.role == effects.PRINTS_PAGE:
-                effect = Effect(dots=self._page_dots)
+            effect = self._meter.measure(item.name, item.values, driver.effect(item.name, item.values))
             self.is_unsure |= effect.role == effects.MUTES
             if self.is_unsure:  # read on as a printer would, for a guess at the paper and at where to stop
                 self._add(item.raw, "opaque", Effect(dots=effect.dots))
             elif self.raw or item.raw != driver.dialect.checkpoint:  # ours only makes a job, and every job asks anyway
-                self._add(item.raw, item.name, effect)
+                self._add(item.raw, TO_MARK if item.raw == self._to_mark else item.name, effect)
 
     def end(self) -> None:
         self.ended = True
@@ -116,6 +115,10 @@ class Segments:
         self.waiting_bytes += sum(len(segment.data) for segment in segments)
         self.waiting.extendleft(reversed(segments))
 
+    def find_mark_next(self) -> None:
+        """Put a feed to the mark, as a part of its own, before all that waits."""
+        self.put_back([Segment(self._to_mark, TO_MARK, effects.FEED, effects.MARK_SEARCH_DOTS, ENDING)])
+
     def append(self, data: bytes) -> None:
         """Add whole commands of our own as a last part."""
         self.waiting_bytes += len(data)
@@ -129,7 +132,7 @@ class Segments:
         shut |= self._is_shut
         self._is_shut = self._is_shut if effect.shuts_out_requests is None else effect.shuts_out_requests
         segment = Segment(data, name, "" if prints_line and role == effects.FEED else role, effect.dots, None, not shut)
-        self._previous = segment
+        self._previous = segment = segment._replace(least_dots=effect.least_dots)
         if self.raw:
             self._keep(segment, None if self._part else PAGE)
         elif segment.role == effects.FEED and self._part == PAGE:

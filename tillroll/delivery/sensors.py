@@ -11,6 +11,7 @@ class Sensors:
         self.reported: Conditions = frozenset()  # by automatic status, which only explains a silence
         self.latest: Conditions | None = None
         self.in_doubt = False  # a fresh poll would settle something
+        self.sees_mark: bool | None = None  # in the answers since this was last cleared
         self._agreeing = 0
 
     @property

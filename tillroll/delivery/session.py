@@ -1,8 +1,9 @@
 """One job's delivery: what to do in each state. `states.py` has the theory of operation, and the transitions."""
 
 from tillroll.delivery.capabilities import Capabilities, Learner
-from tillroll.delivery.handshake import patience_seconds
+from tillroll.delivery.handshake import WAKE_SECONDS, first_answer_seconds, patience_seconds
 from tillroll.delivery.link import Backlog, LinkTraits
+from tillroll.delivery.marks import NO_MARK_FOUND
 from tillroll.delivery.monitor import Monitor
 from tillroll.delivery.outcome import Outcome
 from tillroll.delivery.policy import MOST_TRIES, Policy
@@ -15,10 +16,6 @@ from tillroll.delivery.window import LONGEST_ALLOWANCE_SECONDS
 from tillroll.dialects.status import FAULTS, PAPER_OUT, Conditions
 from tillroll.models import Model
 
-WAKE_SECONDS = 1.7  # for the first answer of an unknown printer. A sleeping one needs about a second.
-# For a model of which some printers never answer. They do not sleep, and `status=required` cannot hold for them.
-MUTE_SECONDS = 0.7
-REPLACED_SECONDS = 10.0  # the same, where the queue's printer has answered before
 BLIND_PAUSE_SECONDS = 10.0  # in a fault, before a printer that ought to report its end is asked after all
 UNSURE_SECONDS = 10.0  # beyond its allowance, for a checkpoint after a job that may have swallowed or muted it
 FORGET_SECONDS = 60.0  # of silence, after which a cancel suggests that another printer stands there now
@@ -86,6 +83,7 @@ class Session:
         """The link takes no more, and the session's last bytes will never be sent."""
         if self._parts:
             self.sender.note_unfinished()
+            self._learner.learn(off_form=True)
         if self.state is State.STOPPING:
             self._finish(self._verdict)
 
@@ -109,6 +107,8 @@ class Session:
     @property
     def reason(self) -> str:
         """The outcome in words."""
+        if self.outcome is Outcome.HELD and self.monitor.mark_search.has_failed:
+            return NO_MARK_FOUND
         if self.outcome is Outcome.HELD and self._parts.is_exhausted:
             return f"the page failed {MOST_TRIES} times; check the printer's power supply, cable and paper"
         return self.outcome.value if self.outcome else ""
@@ -174,7 +174,8 @@ class Session:
         stuck = bool(self.faults) or not self.linked
         timers.count(seconds, stuck=stuck, sending=self.sending)
         if not stuck:
-            pacer.run(seconds, timers.unsent_job_bytes)
+            self.sender.run(seconds)
+            monitor.mark_search.run(seconds)
             if monitor.handshake and not timers.backlog.size:
                 monitor.handshake.waited_seconds += seconds
 
@@ -184,6 +185,9 @@ class Session:
             if self.monitor.silent and stuck_seconds > FORGET_SECONDS and self.state is State.WAKING:
                 self._learner.known = Capabilities()
             return Outcome.CANCELLED
+        if self.monitor.mark_search.has_failed:
+            self.sender.disown_unmarked_label()
+            return Outcome.HELD
         if parts.is_exhausted or (parts.is_torn and (self.policy.on_fault == "Hold" or not parts.may_repeat)):
             return Outcome.HELD
         return Outcome.GAVE_UP if limit is not None and stuck_seconds > limit else None
@@ -212,14 +216,16 @@ class Session:
         pending, sensors = monitor.pending, monitor.sensors
         may_be_mute = pending and pending.protocol.may_be_mute
         must_answer = (self.policy.status == "required" or known.polls) and not may_be_mute
-        wake_seconds = WAKE_SECONDS if not may_be_mute else REPLACED_SECONDS if known.polls else MUTE_SECONDS
-        if not pending or self._parts.is_urgent or (known.polls is False and not must_answer):
-            return self._go_on_unconfirmed()
+        is_urgent = self._parts.is_urgent
+        if not pending or is_urgent or (known.polls is False and not must_answer):
+            return monitor.wake_unasked() if monitor.may_be_asleep and not is_urgent else self._go_on_unconfirmed()
+        assert self._model
         if self._parts.only_asks and self.faults:
             self._finish(Outcome.UNCONFIRMED if monitor.silent else Outcome.CONFIRMED)
         elif sensors.conditions is None:
             has_hinted = not pending.noise and ((sensors.latest or frozenset()) | sensors.reported) & FAULTS
-            if not must_answer and not has_hinted and not timers.backlog.size and timers.state_seconds > wake_seconds:
+            is_overdue = timers.state_seconds > first_answer_seconds(self._model, pending.protocol, known, self.policy)
+            if not must_answer and not has_hinted and not timers.backlog.size and is_overdue:
                 self._learner.learn(polls=False, checkpoints=False, ask_again=False)
                 self._fire(Event.NO_ANSWERS)
         else:
@@ -271,11 +277,19 @@ class Session:
     def _confirming(self) -> bytes:
         window, pending = self.monitor.window, self.monitor.pending
         assert window and pending
+        if self.monitor.answers_early and self._meets_trouble():
+            return b""
+        if self.sender.awaits_paper and window.confirms():
+            window.reopen()
+        if self.sender.awaits_paper and window.is_reopened:
+            return self._poll(POLL_SECONDS)
         if window.confirms() and not pending.lost:
             self.sender.all_is_printed()
             pending.ordered.clear()
             window.clear()
             self._fire(Event.CONFIRMED)
+            if self.monitor.mark_search.has_failed:
+                self._stop(self._reason_to_stop() or Outcome.HELD)
         elif not self._meets_trouble() and self._timers.backlog.has_room:
             return window.close(self._timers.now) or self._watch()
         return b""
@@ -338,6 +352,8 @@ class Session:
             return b""
         if pending.checkpoints:
             return self.monitor.ask_why_late()
+        if self.sender.awaits_paper:
+            return self._poll(POLL_SECONDS)
         return b"" if segments.waiting or segments.raw or self.sender.is_unbroken else window.flush(self._timers.now)
 
     def _meets_trouble(self) -> bool:
@@ -352,7 +368,10 @@ class Session:
         monitor, window, pending = self.monitor, self.monitor.window, self.monitor.pending
         assert window and pending
         late_seconds = self._timers.waited_seconds - window.allowance_seconds if pending.checkpoints else 0
-        lost = window.is_lost(self._timers.now)
+        # Nothing can show whether a printer that answers early has kept its data through a fault.
+        lost = window.is_lost(self._timers.now) or bool(
+            monitor.answers_early and monitor.sensors.faults and self._parts
+        )
         if self.segments.is_unsure and window.closed and (lost or (late_seconds > UNSURE_SECONDS and not self.faults)):
             self._fire(Event.NO_ANSWERS)  # the job itself is the likeliest cause
             return True

@@ -34,6 +34,15 @@ Bluetooth a page has checkpoints only at its end. A long checkpoint goes to a St
 A printer that answers no checkpoint gets the job as fast as its paper can move (`pacer.py`), and the outcome says that
 nothing confirmed it. What it turned out to answer is remembered for the queue's next job (`capabilities.py`).
 
+Paper
+-----
+Only Epson and Star's own languages promise that a checkpoint waits for the paper. For the others, each checkpoint
+carries the earliest time at which the fastest motor could reach it. One answer before that, and the printer *answers
+early*: the job is then also paced by a slow motor, and a part's long checkpoint is sent again once that motor is done.
+
+The queue remembers whether the paper stands at the top of a label, and if not, a feed to the mark goes before the next
+one. `marks.py` watches each such feed, to notice plain paper.
+
 Sending again
 -------------
 A duplicate receipt does harm too, so no time-out alone makes a part print again. It takes evidence:
@@ -42,7 +51,9 @@ A duplicate receipt does harm too, so no time-out alone makes a part print again
 * A checkpoint came back with a fault bit. A printer that keeps its data reaches no checkpoint during a fault.
 * A numbered checkpoint or a resync was answered while checkpoints before it were not.
 * On a serial line, a Star's counter leapt to zero, as after a power cut.
-* A printer that answers polls as healthy has ignored five resyncs, over about three minutes.
+* A printer that answers polls as healthy has ignored five resyncs, over about three minutes; or one, on a serial line
+  that has lost a poll.
+* A printer that answers early has reported a fault.
 
 After a broken link, or a cancel that could not finish, the printer may be inside a command. So the next bytes that it
 gets are the driver's `filler`, which ends any command and prints nothing.

@@ -5,10 +5,13 @@ from tillroll.delivery.pending_replies import BURST, CHECKPOINT, NUMBER, RESYNC,
 
 RESERVE_BYTES = 256  # of the printer's buffer, for requests and for ending a cancelled job
 MOST_CHECKPOINTS = 4  # unanswered at one time
+MOST_UNPRINTED_DOTS = 800  # in the printer at one time: 100 mm, which a cancel can no longer stop
 LONG_BURST = BURST * (MOST_CHECKPOINTS + 1)  # more than the answers that a job can leave between its data
+SPACING_DOTS = MOST_UNPRINTED_DOTS // MOST_CHECKPOINTS
 MOST_DOUBT = 3 * LONG_BURST
 # A serial line loses bytes unseen. With checkpoints this close, an outage of 0.2 s takes one with it.
 CHECKPOINT_SECONDS = 0.18
+SLOW_LINE_SECONDS = 1.0  # that a slow line needs to fill the printer's buffer
 SETTLE_SECONDS = 0.03  # between answers to requests that were sent together
 SLOWEST_BYTES_PER_SECOND = 960  # a network or USB adapter may hide a 9600-baud line
 LONGEST_ALLOWANCE_SECONDS = 30.0
@@ -29,12 +32,13 @@ class Window:
         )
         self._dots_per_second = dots_per_second
         self._settled_after = pending.checkpoint_heard_at if not numbered else None
+        self._earliest_at = float("-inf")  # at which the fastest motor would have printed all that was sent
         self.clear()
 
     def clear(self) -> None:
         """Begin the next part."""
         self._loose = Request(CHECKPOINT, BURST)  # what has been sent since the last checkpoint
-        self.closed = False
+        self.closed = self.is_reopened = False
         self._closing_left = 0  # requests that the bursts so far had no room for
         self._resyncs = self._resyncs_in_a_row = 0
         self._resync: Request | None = None
@@ -46,6 +50,14 @@ class Window:
         self._loose.dots += dots
         self._loose.covers_job |= is_job
 
+    def paper_takes(self, least_seconds: float, now: float) -> None:
+        """What has just been added cannot be printed any faster."""
+        self._earliest_at = max(self._earliest_at, now) + least_seconds
+
+    def reopen(self) -> None:
+        """The part's end has been answered too early, and must be asked for again."""
+        self.closed, self.is_reopened = False, True
+
     @property
     def is_empty(self) -> bool:
         return not self._pending.checkpoints and not self._loose.covers_job
@@ -53,6 +65,14 @@ class Window:
     @property
     def _unanswered_bytes(self) -> int:
         return self._loose.size + sum(request.size for request in self._pending.ordered)
+
+    @property
+    def _unanswered_dots(self) -> int:
+        return self._loose.dots + sum(request.dots for request in self._pending.ordered)
+
+    @property
+    def has_spare_room(self) -> bool:
+        return self._unanswered_bytes < self._room_bytes
 
     @property
     def is_full(self) -> bool:
@@ -69,23 +89,34 @@ class Window:
 
     def _checkpoint(self, wanted: int = BURST) -> bytes:
         request, self._loose = self._loose, Request(CHECKPOINT, BURST)
-        request.wanted = wanted
+        request.wanted, request.earliest_at = wanted, self._earliest_at
         if (
             self._numbered and self._pending.protocol.counts_checkpoints
         ):  # a counter starts afresh after a power cut, unseen
             request.kind = NUMBER
         return self._pending.enter(request)
 
-    def admit(self, size: int, now: float) -> tuple[bytes, bool]:
+    def poll_after(self, command_bytes: int) -> bytes:
+        """A slow line is seldom idle, so without this no poll would show an outage inside a long command."""
+        is_slow = 0 < self._link.bytes_per_second * SLOW_LINE_SECONDS < self._room_bytes
+        if not is_slow or command_bytes <= RESERVE_BYTES or self._pending.protocol.cannot_poll:
+            return b""
+        poll = self._pending.poll()
+        self.add(len(poll), is_job=False)
+        return poll
+
+    def admit(self, size: int, dots: int, now: float) -> tuple[bytes, bool]:
         """The checkpoint to send now, if any, and whether a command of this size may follow.
 
         A command of any size fits an empty window, because the printer uses it up as it arrives. A checkpoint waits for
         the data that follows it where it can, so that on a serial line every burst of data begins with one.
         """
-        if not self.is_empty and self._unanswered_bytes + size > self._room_bytes:
+        is_too_long = dots > 0 and self._unanswered_dots > 0 and self._unanswered_dots + dots > MOST_UNPRINTED_DOTS
+        if not self.is_empty and (self._unanswered_bytes + size > self._room_bytes or is_too_long):
             return self.flush(now), False
         leads = self.is_empty and self._link.bytes_per_second > 0
-        if not leads and not (self._loose.covers_job and self._loose.size + size > self._spacing_bytes):
+        is_due = self._loose.size + size > self._spacing_bytes or self._loose.dots >= SPACING_DOTS
+        if not leads and not (self._loose.covers_job and is_due):
             return b"", True
         return (self._checkpoint(), True) if self._may_checkpoint(now) else (b"", False)
 
@@ -150,7 +181,9 @@ class Window:
         due = self.allowance_seconds + PATIENCE_SECONDS * (2 ** (self._resyncs_in_a_row + 1) - 1)
         if not pending.checkpoints or waited_seconds < due:
             return b""
-        if self._resyncs_in_a_row == MOST_RESYNCS:
+        # A serial line that lost a poll was out, and took the data with it. No filler that fits may end that command.
+        was_out = pending.poll_was_lost and self._link.bytes_per_second > 0
+        if self._resyncs_in_a_row >= (1 if was_out else MOST_RESYNCS):
             pending.lost = True
             return b""
         # If bytes went missing, a command has swallowed the checkpoints and waits for more.

@@ -260,6 +260,15 @@ class Driver:
 
     # Delivery
 
+    @property
+    def is_silent_without_paper(self) -> bool:
+        """Whether the printer may answer nothing while its roll is empty."""
+        return False
+
+    def wake_up(self) -> bytes:
+        """Wakes a sleeping printer, asks nothing, and changes nothing in one that is awake."""
+        return self.dialect.start
+
     def effect(self, name: str, values: tuple[Any, ...]) -> Effect:
         return effect_of(name, values)
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 
-from tillroll.dialects import barcodes, graphics
+from tillroll.dialects import barcodes, graphics, replies
 from tillroll.dialects.bands import Band, Shape, avoid_realtime
 from tillroll.dialects.barcodes import check_symbol
 from tillroll.dialects.driver import Bars, Driver
 from tillroll.dialects.fields import Byte, Counted, Sized, Word, digit_or_ascii, span
 from tillroll.dialects.runlength import Runs
+from tillroll.dialects.status_protocol import Frame, StatusProtocol
 from tillroll.dialects.table import Command, Graphics, Head
 
 PAGE_ROWS = 2400
@@ -110,7 +111,19 @@ def graphics_modes(compressed: Command[int, int, bytes]) -> dict[str, Graphics]:
     }
 
 
+class MobileProtocol(StatusProtocol):
+    def frame(self, reply: bytes) -> Frame | None:
+        """A reader that another program has switched on sends a swipe at any time, and its digits look like status."""
+        size = replies.card_size(reply)
+        return None if size == 0 else Frame(size or 0, is_secret=True)
+
+
 class MobileDriver(Driver):
+    protocol_class = MobileProtocol
+
+    def wake_up(self) -> bytes:
+        return clear_page()  # outside page mode it does nothing
+
     @property
     def cells(self) -> tuple[tuple[int, int], ...]:
         return (12, 24), (9, 24), (8, 16)

@@ -10,6 +10,16 @@ CARD_REPLY = re.compile(rb"\x02([C-G])11\x1c(.*?)\x03\r\n", re.DOTALL)
 CARD_FIELDS = {b"C": (0,), b"D": (1,), b"E": (0, 1), b"F": (0, 1, 2), b"G": (2,)}
 
 
+_CARD_START = re.compile(rb"\x02(?:[C-G](?:1(?:1(?:\x1c.{0,250})?)?)?)?", re.DOTALL)  # three tracks hold 226 characters
+
+
+def card_size(reply: bytes) -> int | None:
+    """The size of the swipe with which some bytes begin: 0 if they begin with none, and None if more must come."""
+    if match := CARD_REPLY.match(reply):
+        return match.end()
+    return None if _CARD_START.fullmatch(reply) else 0
+
+
 def model_name(reply: bytes) -> str | None:
     """The answer to `ESC Y FF`, such as `R240(RX)`, once all of it has come."""
     match = re.search(rb"([ -^`-~]+)_..", reply, re.DOTALL)

@@ -24,6 +24,7 @@ class Frame(NamedTuple):
     number: int | None = None  # of the numbered request that it answers
     conditions: Conditions | None = None  # of the whole printer
     counter: int | None = None  # of the checkpoints that it has reached
+    is_secret: bool = False  # a card's data, which is nobody's answer and must go nowhere
 
 
 UNFINISHED = Frame(0)

@@ -129,6 +129,10 @@ class _Driver(Driver):
     double_byte_fonts = ()
 
     @property
+    def is_silent_without_paper(self) -> bool:
+        return True  # if it keeps its data, it never reaches the request
+
+    @property
     def cells(self) -> tuple[tuple[int, int], ...]:
         return ((self.model.font_rows // 2, self.model.font_rows),)
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from tillroll.dialects import barcodes, codepages, common, mobile, replies, sizes
 from tillroll.dialects.driver import Facts, Question
 from tillroll.dialects.fields import Byte, Counted, Earlier, Field, Terminated, Word, span, take
-from tillroll.dialects.status_protocol import Reader, StatusProtocol
+from tillroll.dialects.status_protocol import Reader
 from tillroll.dialects.table import Command, Dialect, commands_in
 from tillroll.errors import CommandError
 
@@ -174,7 +174,7 @@ def logo_bytes(model: Facts) -> int:
     return LOGO_BYTES[OLDEST] if _may_be_oldest(model) else LOGO_BYTES.get(model.firmware, LOGO_BYTES["RX"])
 
 
-class _Protocol(StatusProtocol):
+class _Protocol(mobile.MobileProtocol):
     def reply_to(self, name: str, command: bytes) -> Reader | None:
         return {"battery_status": replies.battery_size, "model_id": replies.model_name_size}.get(name)
 
@@ -203,6 +203,10 @@ class _Driver(mobile.MobileDriver):
     def qr_code(self, data: bytes, module_dots: int, level: str) -> bytes | None:
         insisted = self.model.codes == "Native" and self.model.firmware != OLDEST
         return None if _may_be_oldest(self.model) and not insisted else super().qr_code(data, module_dots, level)
+
+    @property
+    def is_silent_without_paper(self) -> bool:
+        return _may_be_oldest(self.model)  # the table under ESC v
 
     @property
     def name_question(self) -> Question:

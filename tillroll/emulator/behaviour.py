@@ -27,4 +27,7 @@ class Behaviour:
     mute_when_open: bool = False  # no real-time answers while the cover is open, as measured on a TM-T20III
     automatic_status: bool = False  # on from the start, with no GS a
     drops_on_close: bool = False
+    answers_at_once: bool = False  # a checkpoint too, as it arrives. Only Epson and Star's own languages rule that out.
+    mute_when_empty: bool = False  # as Woosim's M37702 firmware is
+    wake_seconds: float = 1.0  # in which it loses data, once it has slept
     skips_bad_tokens: bool = False  # so NULs never end a compressed image

@@ -9,6 +9,8 @@ from tillroll.models.status import COVER_OPEN, CUTTER_JAM, PAPER_LOW
 
 HELP = """\
   paper out | paper low | paper in | paper MM   load a roll that ends now, soon, never or after MM
+  paper plain | paper marked     a roll without black marks, or with them
+  pull MM                        pull the paper out by hand
   cover open | cover closed
   cutter jam | cutter ok         jam at the next cut; clear the jam
   drawer open | drawer closed
@@ -26,6 +28,7 @@ HELP = """\
   xoff on | xoff off             take no data from the link
   busy SECONDS                   print another till's receipt first
   clone ignores | clone prints | clone off      what it does with GS r
+  early on | early off           answer every request as it arrives, before printing
   mute on | mute off             no real-time answers while the cover is open
   report on | report off         send automatic status unasked
   drop on | drop off             forget what is not printed when the host closes
@@ -34,7 +37,7 @@ HELP = """\
 
 _SWITCHES = {"silent": "silent", "flow": "flow_control", "hold": "holds_data", "link": "connected"}
 _SWITCHES |= {"xoff": "stalled", "mute": "mute_when_open", "report": "automatic_status"}
-_SWITCHES |= {"drop": "drops_on_close", "skip": "skips_bad_tokens"}
+_SWITCHES |= {"drop": "drops_on_close", "skip": "skips_bad_tokens", "early": "answers_at_once"}
 _NUMBERS = {"baud": "baud", "speed": "speed_mm_s", "buffer": "buffer_bytes", "noise": "noise_bytes_s"}
 
 
@@ -51,6 +54,10 @@ def control(device: Device, line: str) -> None:
     match line.strip().split(maxsplit=1):
         case ["paper", "low"]:
             device.conditions.add(PAPER_LOW)
+        case ["paper", "plain" | "marked" as kind]:
+            device.paper.is_plain = kind == "plain"
+        case ["pull", length]:
+            device.pull_paper(_number(length))
         case ["paper", length]:
             device.load_paper(None if length == "in" else 0 if length == "out" else _number(length))
             device.conditions.discard(PAPER_LOW)

@@ -16,11 +16,20 @@ from tillroll.emulator.paper import Paper
 from tillroll.emulator.printers import interpreter_for
 from tillroll.errors import StreamError
 from tillroll.models import Model
-from tillroll.models.status import COVER_OPEN, CUTTER_JAM, FAULTS, HEAD_ERROR, OFFLINE, PAPER_OUT, Conditions
+from tillroll.models.status import (
+    COVER_OPEN,
+    CUTTER_JAM,
+    FAULTS,
+    HEAD_ERROR,
+    NO_MARK,
+    NO_UPPER_MARK,
+    OFFLINE,
+    PAPER_OUT,
+    Conditions,
+)
 
 __all__ = ["Behaviour", "Device"]
 
-WAKE_SECONDS = 1.0
 RESTART_SECONDS = 1.0  # after a brown-out
 QUERIES = ("status", "battery_status", "model_id", "padding")
 REALTIME_PULSE = re.compile(rb"\x10\x14\x01([\x00\x01][\x01-\x08])")  # DLE DC4 1, the pin and the time
@@ -78,6 +87,11 @@ class Device:
         else:
             self.conditions.discard(PAPER_OUT)
 
+    def pull_paper(self, length_mm: float) -> None:
+        """By hand, as whoever loads a roll does."""
+        self._motor.pause()
+        self.paper.feed(self.model.to_dots(length_mm))
+
     def power_cycle(self) -> None:
         self._forget()
         self._replies.clear()
@@ -98,6 +112,7 @@ class Device:
         """Tear off what has been printed."""
         self._motor.pause()
         taken, self.paper = self.paper, Paper.of(self.model, self.paper.mark_pitch_dots)
+        self.paper.is_plain = taken.is_plain
         self.engine.paper = self._motor.paper = self.paper
         self.roll_ends = []
         if self._roll_ends_at is not None:
@@ -147,7 +162,7 @@ class Device:
         if self.behaviour.baud:
             self._line_free_at += len(data) * 10 / self.behaviour.baud
         if self.asleep and data:
-            self.asleep, self._deaf_until = False, now + WAKE_SECONDS
+            self.asleep, self._deaf_until = False, now + self.behaviour.wake_seconds
         self._work(now)
         if now < self._deaf_until or not self.reachable or not data:
             return
@@ -166,7 +181,8 @@ class Device:
             self._replies += self._random.randbytes(1)
         self._work(now)
         replies, self._replies = bytes(self._replies), bytearray()
-        return b"" if self.behaviour.silent or not self.reachable else replies
+        is_mute = self.behaviour.silent or (self.behaviour.mute_when_empty and PAPER_OUT in self.conditions)
+        return b"" if is_mute or not self.reachable else replies
 
     # Inside
 
@@ -184,6 +200,8 @@ class Device:
             conditions.add(HEAD_ERROR)
         if conditions & FAULTS or self.behaviour.button_held:
             conditions.add(OFFLINE)
+        if not self.paper.shows_mark(self._motor.row):
+            conditions |= self._sensors & {NO_MARK, NO_UPPER_MARK}
         if COVER_OPEN in conditions and COVER_OPEN not in self._sensors:
             conditions.add(PAPER_OUT)  # opening the cover lifts the paper off its sensor
         return frozenset(conditions)
@@ -226,7 +244,10 @@ class Device:
             if item is None:
                 return
             has_run = item.name == "realtime_function" and REALTIME_PULSE.match(item.raw)
-            if item.name != "realtime_status" and not has_run:
+            if item.name == "status" and self.behaviour.answers_at_once:
+                self.engine.conditions = self._reported()
+                self._replies += self.engine.execute(item)
+            elif item.name != "realtime_status" and not has_run:
                 self._queue.append(item)
                 self._queued_bytes += len(item.raw)
 

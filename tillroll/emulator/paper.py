@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 from PIL import Image, ImageDraw
 
+from tillroll.dialects.effects import MARK_SEARCH_DOTS
 from tillroll.errors import CommandError
 from tillroll.models import DOTS_PER_MM, Model
 
 MARGIN_DOTS = 4 * DOTS_PER_MM
 MAX_DOTS = 200_000 * DOTS_PER_MM  # longer than any roll
 STRIP_ROWS = 4096
+MARK_DOTS = 32  # along the paper
 WHITE, BLACK, CUT, MARK, DRAWER = range(5)
 PALETTE = (255, 255, 255, 0, 0, 0, 255, 120, 120, 110, 160, 255, 90, 200, 120)
 
@@ -31,6 +33,7 @@ class Paper:
     ) -> None:
         self.dots, self.dots_per_mm = dots, dots_per_mm
         self.blade_dots = round(blade_mm * dots_per_mm)
+        self.is_plain = False  # it has no marks at all
         self.mark_pitch_dots = mark_pitch_dots  # 0 puts a mark wherever one is sought
         self.limit_dots = MAX_DOTS
         self.past_limit = False
@@ -83,7 +86,14 @@ class Paper:
     def cut(self, *, partial: bool) -> None:
         self.cuts.append(Cut(max(0, self.row - self.blade_dots), partial))
 
+    def shows_mark(self, row: int) -> bool:
+        """Whether the sensor sees a mark while this row is under the head."""
+        return not self.is_plain and (not self.mark_pitch_dots or row % self.mark_pitch_dots < MARK_DOTS)
+
     def feed_to_mark(self, offset_dots: int) -> None:
+        if self.is_plain:
+            self.feed(MARK_SEARCH_DOTS)  # no manual says how far it searches
+            return
         if pitch := self.mark_pitch_dots:
             at_rest = self.row == (self.marks[-1] if self.marks else 0)
             self.feed((offset_dots - self.row) % pitch or (pitch if at_rest else 0))

@@ -21,6 +21,8 @@ class Server:
         self.device = device
         self.lock = threading.RLock()
         self.uri = ""
+        # With no limit to its speed, such a model would be taken for one that answers before it has printed.
+        device.behaviour.speed_mm_s = device.behaviour.speed_mm_s or 0.9 * device.model.too_fast_mm_s
         self.received = bytearray()
         self.last_received_at = 0.0
         self._fd: int | None = None

@@ -11,6 +11,8 @@ from tillroll.dialects.table import Dialect, Graphics, Head
 DOTS_PER_MM = 8  # on a head that its maker calls 203 dpi
 DOCUMENTED, VENDOR, COMMUNITY, INFERRED = "documented", "vendor software", "community", "inferred"
 FACTS = ("dialect", "dots", "graphics", "status", "cutter", "drawer", "mark")
+# Inferred, as no manual gives a speed. A figure that is too low costs only time.
+PORTABLE_TOO_FAST_MM_S, MAINS_TOO_FAST_MM_S = 125, 250
 PAPER_MM = {192: 30, 384: 58, 512: 80, 576: 80, 768: 112, 832: 112}
 
 
@@ -37,6 +39,9 @@ class Model(NamedTuple):
     code_pages: Mapping[int, str] = {}  # by number, where the makers who share a dialect differ
     blade_mm: float = 12  # from the head; a common figure, where the maker gives none
     speed_mm_s: int = 30  # a cautious figure, for when the printer does not say how far it is
+    # Where no manual says that a checkpoint waits for the paper: a speed that the motor is taken never to reach.
+    too_fast_mm_s: int = 0
+    sleeps: bool = False  # to save its battery, and loses the data that wakes it
     buzzer: str = "None"  # one of its driver's `buzzers`
     drawer_sensor: str = "Low"  # the level of the drawer's switch while it is open
     ieee_id: str = ""  # its real IEEE 1284 ID, where that is known

@@ -4,13 +4,14 @@ from typing import Any
 
 from tillroll.dialects.starstatus import SEVEN_DENSITIES
 from tillroll.models import status as s
-from tillroll.models.record import COMMUNITY, INFERRED, VENDOR, Model
+from tillroll.models.record import COMMUNITY, INFERRED, PORTABLE_TOO_FAST_MM_S, VENDOR, Model
 
 
 def _star(label: str, dots: int, status: s.Layout, evidence: dict[str, str]) -> Model:
     graphics = "Compressed" if "graphics" in evidence else "Raw"
     mark = status is s.STAR_2
-    return Model(f"star-{label.lower()}", label, "star", dots, graphics, status, evidence, mark=mark, maker="Star")
+    model = Model(f"star-{label.lower()}", label, "star", dots, graphics, status, evidence, mark=mark, maker="Star")
+    return model._replace(sleeps=True, too_fast_mm_s=PORTABLE_TOO_FAST_MM_S)
 
 
 def _own(label: str, dots: int, **more: Any) -> Model:

@@ -4,7 +4,7 @@ from typing import Any
 
 from tillroll.dialects.woosim import MAY_BE_OLD
 from tillroll.models import status as s
-from tillroll.models.record import DOCUMENTED, INFERRED, VENDOR, Model
+from tillroll.models.record import DOCUMENTED, INFERRED, MAINS_TOO_FAST_MM_S, PORTABLE_TOO_FAST_MM_S, VENDOR, Model
 
 INCH_DOTS = {"1": 192, "2": 384, "3": 576, "4": 832}
 
@@ -29,7 +29,9 @@ def _woosim(label: str, status: s.Layout, dots: int = 0, *, library: bool = Fals
     graphics = "Compressed" if library else "PageMode"
     model = Model(f"woosim-{short}", label, "woosim", dots, graphics, status, evidence, cutter=cutter, mark=mark)
     traits = frozenset({MAY_BE_OLD} if status in (s.WOOSIM_13, s.WOOSIM_PANEL) else ())
-    return model._replace(maker="Woosim", traits=traits, **more)
+    sleeps = more.get("battery", False) or status is s.WOOSIM_13
+    too_fast_mm_s = PORTABLE_TOO_FAST_MM_S if sleeps else MAINS_TOO_FAST_MM_S
+    return model._replace(maker="Woosim", traits=traits, sleeps=sleeps, too_fast_mm_s=too_fast_mm_s, **more)
 
 
 RECORDS = (

@@ -23,7 +23,18 @@ class LearntCapabilities:
         self._asked_at = int(time.time())
         self.known = Capabilities()
         match read_numbers(self._path):
-            case [self._printer, asked_at, polls, checkpoints, numbers, short_poll, owed_answers, unfinished_bytes]:
+            case [
+                self._printer,
+                asked_at,
+                polls,
+                checkpoints,
+                numbers,
+                short_poll,
+                owed_answers,
+                unfinished_bytes,
+                *more,
+            ]:
+                wary_jobs, off_form, *_ = *more, 0, 0  # format version 1 has neither
                 is_due = not 0 <= self._asked_at - asked_at < ASK_AGAIN_SECONDS
                 answers = [_ANSWERS[value % 3] for value in (polls, checkpoints, numbers)]
                 self.known = Capabilities(
@@ -34,6 +45,8 @@ class LearntCapabilities:
                     owed_answers,
                     unfinished_bytes,
                     is_due and False in answers,
+                    wary_jobs,
+                    bool(off_form),
                 )
                 self._asked_at = self._asked_at if is_due else asked_at
 
@@ -50,4 +63,6 @@ class LearntCapabilities:
                 int(known.short_poll),
                 known.owed_answers,
                 known.unfinished_bytes,
+                known.wary_jobs,
+                int(known.off_form),
             )

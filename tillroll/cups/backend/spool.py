@@ -69,4 +69,7 @@ def job_identity(call: Invocation) -> str:
     created_at, stamp = _created_at(call), document_stamp(call)
     if stamp and ("CUPS_REQUESTROOT" in os.environ or created_at is None):
         return stamp
-    return "" if created_at is None else f"created{created_at}"
+    if created_at is not None:
+        return f"created{created_at}"
+    # With no scheduler, the number is whoever's runs the backend, and the journal's digest tells the document.
+    return "" if "CUPS_SERVER" in os.environ else "unscheduled"
