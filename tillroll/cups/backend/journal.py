@@ -6,7 +6,6 @@ Version 1 is the page order and the Progress.
 """
 
 import contextlib
-import glob
 import os
 import time
 import zlib
@@ -76,9 +75,17 @@ def _path(job_id: str, identity: str) -> str:
     return cache_path(PREFIX + name) if identity else ""
 
 
+def _journals_beside(path: str) -> list[str]:
+    folder = os.path.dirname(path)
+    try:
+        return [os.path.join(folder, name) for name in os.listdir(folder) if name.startswith(PREFIX)]
+    except OSError:
+        return []
+
+
 def has_journal(job_id: str, identity_start: str) -> bool:
     path = _path(job_id, identity_start)
-    return bool(path and glob.glob(glob.escape(path) + "*"))
+    return any(other.startswith(path) for other in _journals_beside(path))
 
 
 class Entry(NamedTuple):
@@ -140,8 +147,7 @@ class Journal:
         self._kept = progress
 
     def remove(self) -> None:
-        if self._path:
-            for path in glob.glob(os.path.join(glob.escape(os.path.dirname(self._path)), PREFIX + "*")):
-                with contextlib.suppress(OSError):
-                    if path == self._path or time.time() - os.lstat(path).st_mtime > KEEP_SECONDS:
-                        os.unlink(path)
+        for path in _journals_beside(self._path):
+            with contextlib.suppress(OSError):
+                if path == self._path or time.time() - os.lstat(path).st_mtime > KEEP_SECONDS:
+                    os.unlink(path)
