@@ -198,3 +198,12 @@ def test_polls_that_wait_on_a_slow_line_do_not_hold_up_the_reckoning():
     job = Job("escpos-80", baud=1200, clone="ignores")
     job.known = Capabilities(True, False)
     assert (job.run(b"\x1dVB\0", raw=True), job.simulation.finished_at < 3) == (Outcome.UNCONFIRMED, True)
+
+
+@pytest.mark.parametrize("model", ["woosim-dt380", "escpos-80"])
+def test_a_machine_too_busy_to_listen_does_not_take_its_printer_for_silent(model):
+    job, stalls = Job(model, pages=1), [2.0] * 3
+    job.do("paper out")
+    job.simulation.at(10, "paper in")
+    outcome = job.run(tend=lambda: job.simulation.sent and stalls and job.simulation.sleep(stalls.pop()))
+    assert (outcome, job.copies) == (Outcome.CONFIRMED, [1])

@@ -92,6 +92,9 @@ class Monitor:
         reply = self.handshake.battery.reply if self.handshake else b""
         return BATTERY.get(reply[0] >> 4) if reply else None
 
+    def has_polled_for(self, seconds: float) -> bool:
+        return self._timers.state_seconds > seconds and bool(self._poller and self._poller.has_tried_for(seconds))
+
     def judge_silence(self, allowance_seconds: float, *, expects_answers: bool) -> None:
         """`allowance_seconds` is how long the printer may be busy with what it has."""
         timers = self._timers

@@ -9,6 +9,7 @@ FRESH_SECONDS = 0.02  # between polls that confirm a reading, lest noise set off
 LONG_WAIT_SECONDS, SLOW_POLL_SECONDS = 3.0, 0.8
 JOB_POLL_SECONDS = 3.0  # for the answers to a job's own polls, which ours would be confused with
 SILENT_SECONDS = 2.5
+FAIR_POLLS = 5  # in which a printer that answers has given two readings that agree
 
 
 class Poller:
@@ -16,11 +17,15 @@ class Poller:
         self._pending = pending
         self._polled_at = float("-inf")
         self._unanswered_since = now
-        self._short_rounds = 0
+        self._short_rounds = self._sent = 0
         self.preamble = b""  # for the next poll
 
     def is_silent(self, now: float) -> bool:
         return self._polled_at > self._pending.heard_at and now - self._unanswered_since > SILENT_SECONDS
+
+    def has_tried_for(self, seconds: float) -> bool:
+        """Time alone proves nothing: a busy machine may have spent it without polling or listening."""
+        return self._sent >= min(FAIR_POLLS, seconds / POLL_SECONDS)
 
     def poll(self, now: float, waited_seconds: float, *, waking: bool = False) -> bytes:
         """The poll that is due, if any, when nothing has happened for `waited_seconds`."""
@@ -49,6 +54,7 @@ class Poller:
             self._unanswered_since = now
         self._polled_at = now + 1e-9 * (pending.heard_at == now)
         preamble, self.preamble = self.preamble, b""
+        self._sent += 1
         return preamble + pending.poll()
 
     def poll_for_mark(self, now: float) -> bytes:

@@ -224,7 +224,7 @@ class Session:
             self._finish(Outcome.UNCONFIRMED if monitor.silent else Outcome.CONFIRMED)
         elif sensors.conditions is None:
             has_hinted = not pending.noise and ((sensors.latest or frozenset()) | sensors.reported) & FAULTS
-            is_overdue = timers.state_seconds > first_answer_seconds(self._model, pending.protocol, known, self.policy)
+            is_overdue = monitor.has_polled_for(first_answer_seconds(self._model, pending.protocol, known, self.policy))
             if not must_answer and not has_hinted and not timers.backlog.size and is_overdue:
                 self._learner.learn(polls=False, checkpoints=False, ask_again=False)
                 self._fire(Event.NO_ANSWERS)
