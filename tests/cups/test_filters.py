@@ -74,6 +74,22 @@ def test_sigterm_ends_at_a_command_boundary_in_standard_mode(tmp_path, stall):
     assert 0 < paper.row < rows
 
 
+@pytest.mark.parametrize(
+    "name", [*(f"a{space}Drawer=After" for space in " \t\n\r\f\x1c\x85\xa0\u2028\u3000"), "{a", "a,{b", "a={", "'a", "a\\"]
+)
+def test_a_name_neither_sets_an_option_nor_hides_one(name):
+    escaped = "".join("\\" * (char in " \t\n\\'\"") + char for char in name)  # as the scheduler does
+    options = split_options(f"document-name-supplied={escaped} Feed=20 job-billing=b}}")
+    assert options == {"document-name-supplied": name, "feed": "20", "job-billing": "b}"}
+
+
+@pytest.mark.parametrize(("program", "kind"), [("pdf", "PNG"), ("image", "PDF"), ("raster", "PNG")])
+def test_a_file_prints_as_what_it_is_in_any_filter(tmp_path, program, kind):
+    black(64, 64).save(tmp_path / "job", kind)
+    result = run_program(f"filter/{program}totillroll", TILL, tmp_path, path=tmp_path / "job")
+    assert (result.returncode, len(ink_runs(paper_of(result)))) == (0, 1)
+
+
 def test_options_are_read_as_cups_writes_them():
     text = r"""a=1 noCollate landscape name=it\'s\ mine b='x y' col={p=1 q={r=2}} A=2"""
     assert split_options(text) == {

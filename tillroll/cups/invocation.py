@@ -19,14 +19,21 @@ SIDE_FD = 4
 FILTER_BEGAN, FILTER_FINISHED = 0x74, 0x75
 FILTER_PASSES = 0x76  # before its first byte: what follows is another program's commands, and so a raw job
 MODEL_KEYWORD = "*TillrollModel:"
+# The scheduler escapes these in a user's text, and quotes and backslashes, but no other space and no brace.
+SEPARATORS = " \t\n"
+COLLECTIONS = ("col", "overrides")  # how the names end of the options whose braces hold members
 
 
 def split_options(text: str) -> dict[str, str]:
     return dict(option_pairs(text))
 
 
+def _awaits_collection(word: str) -> bool:
+    return word.endswith(("=", ",")) and word.partition("=")[0].endswith(COLLECTIONS)
+
+
 def option_pairs(text: str) -> list[tuple[str, str]]:
-    """Read options as cupsParseOptions does. Names come back in lower case."""
+    """Read options as the scheduler writes them, so that a file's name stays one value. Names are in lower case."""
     words, quote, depth, escaped = [""], "", 0, False
     for char in text:
         if escaped:
@@ -37,10 +44,10 @@ def option_pairs(text: str) -> list[tuple[str, str]]:
             quote = ""
         elif not quote and not depth and char in "'\"" and words[-1].endswith(("=", ",")):
             quote = char
-        elif not quote and not depth and char.isspace():
+        elif not quote and not depth and char in SEPARATORS:
             words.append("")
         else:
-            opens = char == "{" and (depth or words[-1].endswith(("=", ",")))
+            opens = char == "{" and (depth or _awaits_collection(words[-1]))
             depth += 0 if quote else 1 if opens else -1 if char == "}" and depth else 0
             words[-1] += char
     options = []

@@ -12,7 +12,7 @@ FOREIGN = "foreign"
 
 SUFFIXES = {".txt": TEXT, ".html": HTML, ".htm": HTML, ".xhtml": HTML, ".svg": SVG}
 MEDIA_TYPES = {TEXT: "text/plain", HTML: "text/html", SVG: "image/svg+xml"}
-IMAGE_MAGICS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*")
+IMAGE_MAGICS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 # The offset and the bytes of each signature. The first that matches counts.
 FOREIGN_BINARY = (
     (30, b"mimetypeapplication/vnd.oasis", "an OpenDocument office file"),

@@ -84,6 +84,16 @@ def _is_text_after_all(file: BinaryIO, call: Invocation) -> bool:
     return kinds.kind_of(_start(file), kinds.TEXT).reader == kinds.TEXT and is_mistyped_text(call)
 
 
+def _is_misnamed(file: BinaryIO, call: Invocation, read: Reader) -> bool:
+    """The scheduler also goes by the name, so it sends a PNG called label.pdf to the filter for PDFs."""
+    if call.path is None or not file.seekable() or read not in READER_KINDS:
+        return False
+    start = _start(file)
+    if read is _read_pdf and b"%PDF-" in start[:1024]:  # poppler skips whatever comes before
+        return False
+    return kinds.kind_of(start).reader not in (*READER_KINDS[read], kinds.TEXT, kinds.HTML, kinds.SVG)
+
+
 def run(read: Reader) -> int:
     writer, status = None, 0
     atexit.register(gc.freeze)  # spares the collector's last passes over everything that was imported
@@ -97,6 +107,8 @@ def run(read: Reader) -> int:
             file = call.open()
             if read is not _read_any and _is_text_after_all(file, call):
                 read = _read_text
+            elif _is_misnamed(file, call, read):
+                read = _read_by_content
             for piece in read(file, writer):
                 output.write(piece)
             _tell_backend(FILTER_FINISHED)
@@ -171,16 +183,35 @@ def _read_text(file: BinaryIO, writer: Writer, said: str | None = kinds.TEXT) ->
     return writer.job(documents.read_document(file, settings, said))
 
 
+def _read_by_content(file: BinaryIO, writer: Writer) -> Iterable[bytes]:
+    return writer.job(documents.read_document(file, writer.settings))
+
+
+def _read_pdf(file: BinaryIO, writer: Writer) -> Iterable[bytes]:
+    return writer.job(documents.pdf_bodies(file, writer.settings))
+
+
+def _read_image(file: BinaryIO, writer: Writer) -> Iterable[bytes]:
+    return writer.job(documents.image_bodies(file, writer.settings))
+
+
+READER_KINDS: dict[Reader, tuple[str, ...]] = {
+    _read_raster: (kinds.RASTER,),
+    _read_pdf: (kinds.PDF, kinds.POSTSCRIPT),
+    _read_image: (kinds.IMAGE,),
+}
+
+
 def raster() -> int:
     return run(_read_raster)
 
 
 def pdf() -> int:
-    return run(lambda file, writer: writer.job(documents.pdf_bodies(file, writer.settings)))
+    return run(_read_pdf)
 
 
 def image() -> int:
-    return run(lambda file, writer: writer.job(documents.image_bodies(file, writer.settings)))
+    return run(_read_image)
 
 
 def text() -> int:
