@@ -10,7 +10,16 @@ from typing import NamedTuple
 from tillroll.errors import DocumentError, MissingToolError
 from tillroll.scratch import scratch_file
 
-PACKAGES = {"zint": "zint", "fc-match": "fontconfig", "pdftopdf": "cups-filters", "gs": "ghostscript"}
+PACKAGES = {
+    "zint": "zint",
+    "fc-match": "fontconfig",
+    "pdftopdf": "cups-filters",
+    "gs": "ghostscript",
+    "qpdf": "qpdf",
+    "gm": "graphicsmagick",
+}
+INPUT = "/proc/self/fd/0"  # unlike "-", it gives each program its own place in the file
+READ_BYTES = 1 << 16
 SILENCE_SECONDS = 20.0
 PIPE_BYTES = 1 << 20
 SIGKILL = 9

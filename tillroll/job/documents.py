@@ -41,20 +41,32 @@ def raster_bodies(raster: Raster, settings: Settings) -> Iterator[Body]:
 
 
 def pdf_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
-    from tillroll.imaging.readers.poppler import Pdf
-
     standard, file = settings.standard, _not_empty(seekable(file))
     if standard.imposition or kinds.is_postscript(os.pread(file.fileno(), 1024, 0)):
         file = _converted(file, settings)
-    with Pdf(file, settings.model.exact_dpi, render_all=not standard.selects_pages) as document:
+    yield from _pdf_pages(file, settings, may_redraw=True)
+
+
+def _pdf_pages(file: BinaryIO, settings: Settings, *, may_redraw: bool) -> Iterator[Body]:
+    from tillroll.imaging.readers.poppler import Pdf, StumbleError
+
+    standard = settings.standard
+    with Pdf(file, settings.model.exact_dpi, settings.warn, render_all=not standard.selects_pages) as document:
         from tillroll.imaging.readers import pdf  # loads Pillow while poppler renders
 
         sizes = document.sizes()
         wanted = {number: size for number, size in enumerate(sizes, 1) if standard.wants(number)}
         if not wanted:
             raise none_selected(len(sizes))
-        for page in pdf.pages(document, wanted, settings.layout, settings.warn):
-            yield encode_page(page, settings)
+        try:
+            for page in pdf.pages(document, wanted, settings.layout, settings.warn):
+                may_redraw = False  # or this page would print twice
+                yield encode_page(page, settings)
+        except StumbleError as error:
+            if not may_redraw:
+                raise
+            with document.redrawn(error) as redrawn:
+                yield from _pdf_pages(redrawn, settings, may_redraw=False)
 
 
 def _converted(file: BinaryIO, settings: Settings) -> BinaryIO:
@@ -68,7 +80,7 @@ def _converted(file: BinaryIO, settings: Settings) -> BinaryIO:
         file = converters.from_postscript(file, size_pt if settings.on_labels else None)
     if not settings.standard.imposition:
         return file
-    with Pdf(file, 72, render_all=False) as original:
+    with Pdf(file, 72, settings.warn, render_all=False) as original:
         width, height = original.sizes()[0]  # whose errors are clearer than pdftopdf's
     options = [f"{name}={value}" for name, value in settings.standard.imposition.items()]
     return converters.impose(file, options, size_pt or (width, height))

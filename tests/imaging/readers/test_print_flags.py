@@ -1,13 +1,14 @@
 import io
 import random
 import struct
+import subprocess
 import zlib
 
 import pytest
 from reportlab.lib.pdfencrypt import StandardEncryption
 from reportlab.pdfgen.canvas import Canvas
 
-from tests.support import SAMPLES, convert, dots, ink_runs, printed
+from tests.support import SAMPLES, convert, dots, ink, ink_runs, printed
 from tillroll.errors import DocumentError
 
 TILL = "woosim-dt380"
@@ -112,10 +113,45 @@ def test_a_locked_pdf():
         lambda data: b"junk\n" + data,
         lambda data: data.replace(b"startxref\n", b"startxref\n1"),
         lambda data: data + b"\0",
+        lambda data: data + bytes(1 << 17),
+        lambda data: data + b"<p>a web page</p>" * 200,
+        lambda data: data.removesuffix(b"%%EOF\n"),
+        lambda data: data.partition(b"startxref")[0],
+        lambda data: data.replace(b"endobj\n4 0", b"      \n4 0"),
+        lambda data: data.replace(b"/Length 17", b"/Length 99"),
     ],
 )
 def test_faults_that_poppler_forgives(spoil):
     assert convert(TILL, spoil(document(stamp(b"/F 36")))) == expected(True)
+
+
+@pytest.mark.parametrize("key", [["128", "--use-aes=y"], ["256"]])
+@pytest.mark.parametrize(("flags", "prints"), [(b"/F 0", False), (b"/F 36", True)])
+def test_flags_in_encrypted_object_streams(tmp_path, key, flags, prints):
+    (tmp_path / "a.pdf").write_bytes(document(stamp(flags)))
+    argv = ["qpdf", "--object-streams=generate", "--encrypt", "", "owner", *key, "--", tmp_path / "a.pdf", "-"]
+    assert convert(TILL, subprocess.run(argv, capture_output=True, check=True).stdout) == expected(prints)
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_a_user_unit_scales_the_page(packed):
+    scaled = document(content=b"5 40 50 4.5 re f", annots=b"/UserUnit 2", packed=packed)
+    assert ink(printed(TILL, scaled)).size == pytest.approx(ink(printed(TILL, document())).size, abs=1)
+
+
+@pytest.mark.parametrize("fault", [b"1e-5 w ", b"1 0 0 1 6.1E-17 0 cm ", b"NaN w ", b"w "])
+def test_the_page_goes_on_where_poppler_would_stop(fault):
+    assert len(ink_runs(printed(TILL, document(content=PAGE + fault + BOX, annots=b"")))) == 2
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [(document(content=PAGE + b"x7q " + BOX), "damaged"), (document() + b"4 0 obj\n<</Length 9", "cut short")],
+    ids=["operator", "update"],
+)
+def test_real_damage_is_still_refused(data, cause):
+    with pytest.raises(DocumentError, match=cause):
+        convert(TILL, data)
 
 
 def test_a_damaged_file_prints_or_is_refused():

@@ -1,4 +1,4 @@
-"""Other programs that make a PDF for us."""
+"""Other programs that turn a file into a form that we read."""
 
 import os
 import signal
@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from typing import BinaryIO
 
 from tillroll.errors import DocumentError
-from tillroll.imaging.readers.poppler import INPUT, READ_BYTES
-from tillroll.imaging.tools import Limits, Tool
+from tillroll.imaging.tools import INPUT, READ_BYTES, Limits, Tool
 from tillroll.scratch import scratch_file
 
 A4_OR_LETTER_PT = (612.0, 842.0)  # large enough for either
@@ -16,6 +15,7 @@ MAX_BYTES = 1 << 30
 # A receipt takes a tenth of a second. A long document earns more time by its size, which an endless loop does not.
 POSTSCRIPT_SECONDS, POSTSCRIPT_BYTES_PER_SECOND = 5, 100_000
 POSTSCRIPT_MEMORY_BYTES = 1 << 30
+PICTURE_LIMITS = Limits(processor_seconds=20, memory_bytes=1 << 30)
 
 
 def output_of(tool: Tool, what: str) -> BinaryIO:
@@ -54,14 +54,51 @@ def impose(file: BinaryIO, options: Sequence[str], size_pt: tuple[float, float])
         return _output(tool, "number-up", "pdftopdf could not put the pages together")
 
 
+def in_plain_form(file: BinaryIO) -> BinaryIO:
+    """The same PDF with no encryption, no object streams and a sound cross-reference table. No page is redrawn."""
+    argv = ["qpdf", "--decrypt", "--object-streams=disable", "--stream-data=preserve", "--warning-exit-0", INPUT, "-"]
+    return _output(Tool(argv, file.fileno()), "qpdf", "qpdf cannot read it")
+
+
+def plain_tiff(file: BinaryIO, kind: str) -> BinaryIO:
+    """A picture of this kind as an 8-bit RGBA TIFF, with all its pages."""
+    argv = [
+        "gm",
+        "convert",
+        f"{kind}:-",
+        "-colorspace",
+        "RGB",
+        "-type",
+        "TrueColorMatte",
+        "-depth",
+        "8",
+        "-compress",
+        "Zip",
+    ]
+    argv += ["-define", "tiff:sample-format=unsigned", "-define", "tiff:bits-per-sample=8", "tiff:-"]
+    os.lseek(file.fileno(), 0, os.SEEK_SET)
+    return _output(Tool(argv, file.fileno(), limits=PICTURE_LIMITS), "the image", "the image is cut short or damaged")
+
+
+def redrawn(file: BinaryIO, *, strict: bool) -> BinaryIO:
+    """A PDF as Ghostscript shows it on the screen. With `strict`, any error that it meets is ours too."""
+    options = ["-dPrinted=false", "-dPreserveAnnots=false", "-dUseCropBox", *["-dPDFSTOPONERROR"] * strict, INPUT]
+    return _ghostscript(file, options, "the PDF")
+
+
 def from_postscript(file: BinaryIO, size_pt: tuple[float, float] | None) -> BinaryIO:
     """CUPS would run it on a page as narrow as the roll, and clip a program that expects office paper."""
     width, height = size_pt or A4_OR_LETTER_PT
+    options = [f"-dDEVICEWIDTHPOINTS={width:.2f}", f"-dDEVICEHEIGHTPOINTS={height:.2f}", "-_"]
+    return _ghostscript(file, options, "the PostScript")
+
+
+def _ghostscript(file: BinaryIO, options: Sequence[str], what: str) -> BinaryIO:
     argv = ["gs", "-q", "-dSAFER", "-dBATCH", "-dNOPAUSE", "-sDEVICE=pdfwrite", "-sstdout=%stderr", "-sOutputFile=-"]
-    argv += [f"-dDEVICEWIDTHPOINTS={width:.2f}", f"-dDEVICEHEIGHTPOINTS={height:.2f}", "-dAutoRotatePages=/None"]
+    argv += ["-dAutoRotatePages=/None"]
     for kind in ("Color", "Gray"):  # JPEG would blur barcodes
         argv += [f"-dAutoFilter{kind}Images=false", f"-d{kind}ImageFilter=/FlateEncode"]
     os.lseek(file.fileno(), 0, os.SEEK_SET)
     seconds = POSTSCRIPT_SECONDS + os.fstat(file.fileno()).st_size // POSTSCRIPT_BYTES_PER_SECOND
-    tool = Tool([*argv, "-_"], file.fileno(), limits=Limits(seconds, POSTSCRIPT_MEMORY_BYTES))
-    return _output(tool, "the PostScript", "the PostScript is damaged")
+    tool = Tool([*argv, *options], file.fileno(), limits=Limits(seconds, POSTSCRIPT_MEMORY_BYTES))
+    return _output(tool, what, f"{what} is damaged")

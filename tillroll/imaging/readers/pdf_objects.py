@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 MAX_INFLATED_BYTES = 64 << 20  # of all object streams together
 TAIL_BYTES = 2048
+LINE_END_BYTES = 4  # that may stand between a stream's data and its end
 _TOKEN = re.compile(
     rb"(?:[\0\s]|%[^\r\n]*)*+(?:(\d+)\s+(\d+)\s+R\b|(<<|>>|[\[\](]|<[^<>]*>|/?[^\0\s()<>\[\]/%]+|/))",
 )
@@ -76,16 +77,22 @@ class Objects:
     def __init__(self, data: mmap) -> None:
         self._data, self._room_bytes = data, MAX_INFLATED_BYTES
         self.texts: dict[Reference, bytes] = {}
+        self.is_whole = True  # unless encryption, a rare filter or broken syntax may have hidden some
         at = 0
         while (start := _START.search(data, at)) and (end := _END.search(data, start.end())):
             reference, at = Reference(int(start[1]), int(start[2])), end.end()
+            if data.find(b" obj", start.end(), end.start()) >= 0:  # this one lacks its end
+                self.is_whole = False
             if end[0] == b"endobj":
                 self.texts[reference] = data[start.end() : end.start()]
                 continue
             self.texts.pop(reference, None)
             head = data[start.end() : end.start() + 2]
             least = at + int(length[1]) if (length := _LENGTH.search(head)) else at
-            if (stop := data.find(b"endstream", least)) < 0:
+            stop = data.find(b"endstream", least)
+            if stop < 0 or (length and stop > least + LINE_END_BYTES):
+                self.is_whole = False
+            if stop < 0:
                 break
             if b"/ObjStm" in head:
                 self._unpack(head, data[at:stop])
@@ -100,10 +107,10 @@ class Objects:
             index = list(map(int, packed[:first].split()))
             for number, start, end in zip(index[::2], index[1::2], [*index[3::2], len(packed)], strict=True):
                 if end < start or start < 0:
-                    return
+                    raise ValueError("the index is out of order")
                 self.texts[Reference(number, 0)] = packed[first + start : first + end]
-        except UNREADABLE:  # encrypted, or damaged, which poppler will report
-            pass
+        except UNREADABLE:
+            self.is_whole = False
 
     def resolved(self, value: Value) -> Value:
         return parse(self.texts.get(value, b"null"))[0] if isinstance(value, Reference) else value
@@ -121,6 +128,21 @@ class Objects:
     @staticmethod
     def number(value: Value) -> int:
         return int(value) if isinstance(value, bytes) and value.isdigit() else 0
+
+    def pages(self) -> Iterator[Value]:
+        """The leaves of the page tree, in order."""
+        catalogs = (one for one, text in reversed(self.texts.items()) if b"/Catalog" in text and b"/Pages" in text)
+        waiting, seen = [self.entry(next(catalogs, b"null"), b"/Pages")], set()
+        while waiting:
+            node = waiting.pop()
+            if isinstance(node, Reference):
+                if node in seen:
+                    continue
+                seen.add(node)
+            if isinstance(kids := self.entry(node, b"/Kids"), list):
+                waiting += reversed(kids)
+            else:
+                yield node
 
     def update(self, changed: dict[Reference, Value]) -> bytes:
         """What to append to the file so that these objects replace its own."""

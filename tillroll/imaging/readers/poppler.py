@@ -3,18 +3,18 @@
 import os
 import re
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, groupby, islice
 from typing import BinaryIO, NamedTuple
 
-from tillroll.errors import DocumentError
-from tillroll.imaging.page import MAX_PAGES, check_page_count
+from tillroll.errors import DocumentError, MissingToolError
+from tillroll.imaging.page import MAX_PAGES, Warn, check_page_count
 from tillroll.imaging.sheet import Box, is_white
-from tillroll.imaging.tools import Tool
+from tillroll.imaging.tools import INPUT, READ_BYTES, Tool
+from tillroll.scratch import scratch_file
 
 # pdftoppm holds all that it renders in memory, so it gets at most this much at a time.
 SLICE = Box(0, 0, 2560, 12288)
 SLICES_AHEAD = 1  # rendered on another core while this one is read
-READ_BYTES = 1 << 16
 # Pixels rendered for each dot across the head. Poppler stretches an image to whole pixels and drops
 # columns to scale it, which spoils narrow bars. An odd number, so that no dot is ever exactly half black.
 FINENESS = 3
@@ -27,9 +27,13 @@ DAMAGE = (
     "Weird page contents",
     "Bogus memory",
 )
-INPUT = "/proc/self/fd/0"  # unlike "-", it gives each program its own place in the file
-# Without one of these, a PDF looks the same on the screen and on paper. An object stream may hide the other two.
-PRINT_SIGNS = re.compile(rb"/(?:Annots|PrintState|ObjStm)")
+# At an operator with too few operands, poppler leaves out the rest of the page, where other readers go on. It takes the
+# end of 1e-5, or a NaN, for an operator, which then takes the next one's operands.
+STUMBLE = re.compile(r"Too few \(\d+\) args|Unknown operator '(?:([eE][-+]?\d+)|NaN|nan|undefined)'")
+END_MARKERS = (b"%%EOF", b"startxref", b"trailer")
+TAIL_BYTES = 1024  # in which poppler looks for startxref
+# Without one of these, a PDF looks the same on the screen and on paper. An object stream may hide the others.
+PRINT_SIGNS = re.compile(rb"/(?:Annots|PrintState|UserUnit|ObjStm)")
 
 Frame = tuple[int, Iterator[bytes]]
 """A width, and the rows in chunks."""
@@ -43,28 +47,75 @@ class Word(NamedTuple):
     right_pt: float
 
 
+class StumbleError(DocumentError):
+    """Poppler gave up on a page that Ghostscript may draw."""
+
+    def __init__(self, complaint: str, *, is_exponent: bool) -> None:
+        super().__init__(f"the PDF is damaged: {complaint}")
+        self.complaint, self.is_exponent = complaint, is_exponent
+
+
+def _without_padding(file: BinaryIO) -> BinaryIO | None:
+    """A copy that stops at the end marker, if so much follows it that poppler would miss it."""
+    import mmap
+
+    if not os.fstat(file.fileno()).st_size:
+        raise DocumentError("the file is empty")
+    with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        end = 0
+        for marker in END_MARKERS:
+            end = max(end, data.rfind(marker, end))
+        # A PDF for the web has a marker near its start too, and each update to a PDF leaves the one before it.
+        if not end or re.compile(rb"\d\s+obj\b").search(data, end):
+            raise DocumentError("the PDF is cut short: it has no end marker")
+        if len(data) - end < TAIL_BYTES // 2 or data[end : end + 5] != b"%%EOF":
+            return None
+        copy = scratch_file()
+        copy.writelines(data[at : min(end + 5, at + READ_BYTES)] for at in range(0, end + 5, READ_BYTES))
+    copy.flush()
+    return copy
+
+
 class Pdf:
-    def __init__(self, file: BinaryIO, dpi: float, *, render_all: bool) -> None:
+    def __init__(self, file: BinaryIO, dpi: float, warn: Warn, *, render_all: bool) -> None:
         """With `render_all`, rendering starts at once, and runs while Python loads the rest."""
-        self._file, self.dpi = file, dpi
+        self._copy = _without_padding(file)
+        self._file, self.dpi, self._warn = self._copy or file, dpi, warn
+        self._user_units: dict[int, float] = {}
         self._tools: list[Tool] = []
         self._fineness = (FINENESS, 1)
         self._early = self._pdftoppm(1, MAX_PAGES, self.dpi, SLICE) if render_all else None
         self._info = self._start("pdfinfo", "-f", "1", "-l", str(MAX_PAGES), INPUT)
-        self._copy: BinaryIO | None = None
 
     def _follow_print_flags(self) -> None:
         """From here on, read a copy whose annotations and layers show as they should print, if they differ."""
         fd = self._file.fileno()
         starts = range(0, os.fstat(fd).st_size, READ_BYTES)
-        if self._copy or not any(PRINT_SIGNS.search(os.pread(fd, READ_BYTES + 16, at)) for at in starts):
+        if not any(PRINT_SIGNS.search(os.pread(fd, READ_BYTES + 16, at)) for at in starts):
             return
         from tillroll.imaging.readers.print_flags import as_printed
 
-        if copy := as_printed(self._file):
-            if self._early:
-                self._early.close()
-            self._file, self._copy, self._early = copy, copy, None
+        copy, self._user_units = as_printed(self._file, self._warn)
+        if self._early and (copy or set(self._user_units.values()) - {1}):
+            self._early.close()
+            self._early = None
+        if copy:
+            if self._copy:
+                self._copy.close()
+            self._file = self._copy = copy
+
+    def _unit(self, number: int) -> float:
+        return self._user_units.get(number, 1.0)
+
+    def redrawn(self, error: StumbleError) -> BinaryIO:
+        from tillroll.imaging.readers import converters
+
+        try:
+            file = converters.redrawn(self._file, strict=error.is_exponent)
+        except (DocumentError, MissingToolError):
+            raise error from None
+        self._warn(f"the PDF has a fault and was redrawn, so check the paper: {error.complaint}")
+        return file
 
     def __enter__(self) -> "Pdf":
         return self
@@ -82,6 +133,7 @@ class Pdf:
 
     def _pdftoppm(self, first: int, last: int, dpi: float, box: Box) -> Tool:
         x, y = self._fineness
+        dpi *= self._unit(first)
         area = {
             "-x": box.left * x,
             "-y": box.top * y,
@@ -96,9 +148,6 @@ class Pdf:
         text = self._info.finish().decode(errors="replace")
         if any("password" in line for line in self._info.stderr_lines):
             raise DocumentError("the PDF needs a password; save a copy without one")
-        end = os.fstat(self._file.fileno()).st_size
-        if b"%%EOF" not in os.pread(self._file.fileno(), 1 << 16, max(0, end - (1 << 16))):
-            raise DocumentError("the PDF is cut short: it has no end marker")
         # The title comes first and can hold anything, so only the last match counts.
         counts = re.findall(r"^Pages: +(\d+)$", text, re.MULTILINE)
         if self._info.status or not counts:
@@ -113,14 +162,13 @@ class Pdf:
             # pdftoppm gives a turned page the wrong size unless both resolutions are the same.
             self._fineness, self._early = (FINENESS, FINENESS), None
         self._follow_print_flags()
-        return [(width * self.dpi / 72, height * self.dpi / 72) for width, height in pages]
+        dpis = (self.dpi * self._unit(number) for number in range(1, len(pages) + 1))
+        return [(width * dpi / 72, height * dpi / 72) for (width, height), dpi in zip(pages, dpis, strict=True)]
 
     def whole_pages(self, heights: dict[int, float], scale: float) -> Iterator[Frame]:
         """Render the pages with these numbers, whose heights are given at true size."""
-        numbers = list(heights)
-        while numbers:
-            count = next((i for i, number in enumerate(numbers) if number != numbers[0] + i), len(numbers))
-            run, numbers = numbers[:count], numbers[count:]
+        for _, neighbours in groupby(enumerate(heights), lambda page: (page[1] - page[0], self._unit(page[1]))):
+            run = [number for _, number in neighbours]
             early = self._early if scale == 1 else None
             with early or self._pdftoppm(run[0], run[-1], self.dpi * scale, SLICE) as tool:
                 for number in run:
@@ -150,16 +198,20 @@ class Pdf:
         with self._start("pdftotext", "-bbox", "-cropbox", "-f", str(number), "-l", str(number), INPUT, "-") as tool:
             text = tool.finish().decode(errors="replace").partition("<doc>")[2]
         found = re.findall(r'xMin="(-?[\d.]+)" yMin="(-?[\d.]+)" xMax="([\d.]+)" yMax="([\d.]+)">([^<]*)</word>', text)
+        unit = self._unit(number)
         return [
-            Word(float(left), float(top), float(bottom), word, float(right)) for left, top, right, bottom, word in found
+            Word(float(left) * unit, float(top) * unit, float(bottom) * unit, word, float(right) * unit)
+            for left, top, right, bottom, word in found
         ]
 
 
 def _check(tool: Tool) -> None:
     tool.finish()
-    damage = [line for line in tool.stderr_lines if any(sign in line for sign in DAMAGE)]
+    damage = [line for line in tool.stderr_lines if any(sign in line for sign in DAMAGE) and not STUMBLE.search(line)]
     if tool.status or damage:
         raise DocumentError(f"the PDF is damaged: {(damage or tool.stderr_lines or ['the renderer failed'])[0]}")
+    if stumble := next(filter(None, map(STUMBLE.search, tool.stderr_lines)), None):
+        raise StumbleError(stumble.string, is_exponent=bool(stumble[1]))
 
 
 def _read(tool: Tool, size: int) -> bytes:

@@ -5,14 +5,22 @@ Only the flags of annotations and the states of layers change, so the rest of th
 
 import contextlib
 import mmap
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
+from tillroll.errors import DocumentError, MissingToolError
+from tillroll.imaging.page import Warn
 from tillroll.imaging.readers.pdf_objects import UNREADABLE, Dictionary, Objects, Reference, Value, dictionaries, parse
 from tillroll.scratch import scratch_file
 
 HIDDEN, PRINT, NO_VIEW = 2, 4, 32  # ISO 32000, 12.5.3
 PUSH_BUTTON = 1 << 16
 COPY_BYTES = 1 << 20
+MAX_USER_UNIT = 75_000  # Acrobat's limit
+
+
+class Printed(NamedTuple):
+    copy: BinaryIO | None  # None if the screen and the paper agree
+    user_units: dict[int, float]  # points in each page's unit, which poppler takes for 1 (ISO 32000, table 30)
 
 
 def _is_filled_field(annotation: Dictionary, objects: Objects) -> bool:
@@ -72,18 +80,45 @@ def _changes(objects: Objects) -> dict[Reference, Value]:
     return changed
 
 
-def as_printed(file: BinaryIO) -> BinaryIO | None:
-    """A changed copy, or None if the screen and the paper agree. Damage is left for poppler to name."""
+def _user_unit(page: Value, objects: Objects) -> float:
+    with contextlib.suppress(*UNREADABLE):
+        if isinstance(unit := objects.entry(page, b"/UserUnit"), bytes) and 0 < float(unit) <= MAX_USER_UNIT:
+            return float(unit)
+    return 1.0
+
+
+def _read(file: BinaryIO, *, insist: bool) -> Printed | None:
+    """None if the file's form hides something from us. With `insist`, what can be seen is used."""
     with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-        objects = Objects(data)
-        if not (changed := _changes(objects)):
+        objects, units = Objects(data), {}
+        if not (objects.is_whole or insist):
             return None
+        if any(b"/UserUnit" in text for text in objects.texts.values()):
+            with contextlib.suppress(*UNREADABLE):
+                units = {number: _user_unit(page, objects) for number, page in enumerate(objects.pages(), 1)}
+        if not (changed := _changes(objects)):
+            return Printed(None, units)
         try:
             update = objects.update(changed)
         except UNREADABLE:
-            return None
+            return Printed(None, units) if insist else None
         copy = scratch_file()
         copy.writelines(data[at : at + COPY_BYTES] for at in range(0, len(data), COPY_BYTES))
     copy.write(update)
     copy.flush()
-    return copy
+    return Printed(copy, units)
+
+
+def as_printed(file: BinaryIO, warn: Warn) -> Printed:
+    """Damage is left for poppler to name, so the plain form replaces the file only where a flag must change."""
+    printed = _read(file, insist=False)
+    if printed is None:
+        from tillroll.imaging.readers.converters import in_plain_form
+
+        try:
+            with in_plain_form(file) as plain:
+                printed = _read(plain, insist=True)
+        except (DocumentError, MissingToolError) as error:
+            warn(f"the PDF's stamps, fields and layers may print as they show on the screen: {error}")
+            printed = _read(file, insist=True)
+    return printed or Printed(None, {})
