@@ -75,7 +75,8 @@ def test_sigterm_ends_at_a_command_boundary_in_standard_mode(tmp_path, stall):
 
 
 @pytest.mark.parametrize(
-    "name", [*(f"a{space}Drawer=After" for space in " \t\n\r\f\x1c\x85\xa0\u2028\u3000"), "{a", "a,{b", "a={", "'a", "a\\"]
+    "name",
+    [*(f"a{space}Drawer=After" for space in " \t\n\r\f\x1c\x85\xa0\u2028\u3000"), "{a", "a,{b", "a={", "'a", "a\\"],
 )
 def test_a_name_neither_sets_an_option_nor_hides_one(name):
     escaped = "".join("\\" * (char in " \t\n\\'\"") + char for char in name)  # as the scheduler does

@@ -1,4 +1,5 @@
 import struct
+import subprocess
 import zlib
 
 import pytest
@@ -106,3 +107,45 @@ def test_bad_images_name_their_cause(document, cause):
 
 def test_floating_point_runs_from_zero_to_one():
     assert convert(TILL, saved(SHAPE.convert("F").point(lambda level: level / 255), "TIFF")) == PLAIN
+
+
+GREYS = SHAPE.copy()
+GREYS.paste(85, (16, 16, 48, 32))
+
+
+@pytest.mark.parametrize("mode", ["F", "I"])
+def test_wide_samples_may_run_to_255(mode):
+    assert convert(TILL, saved(GREYS.convert(mode), "TIFF")) == convert(TILL, saved(GREYS, "PNG"))
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "-define tiff:bits-per-sample=12 tiff:-",
+        "-type TrueColor -define tiff:bits-per-sample=32 -define tiff:sample-format=ieeefp tiff:-",
+        "-type GrayscaleMatte -define tiff:bits-per-sample=16 tiff:-",
+        "-endian MSB bigtiff:-",
+        "-endian LSB bigtiff:-",
+    ],
+)
+def test_rare_kinds_of_tiff(words):
+    png = saved(GREYS, "PNG")
+    tiff = subprocess.run(["gm", "convert", "png:-", *words.split()], input=png, capture_output=True, check=True).stdout
+    assert convert(TILL, tiff) == convert(TILL, png)
+
+
+def test_unsigned_samples_of_32_bits():
+    tiff = saved(Image.frombytes("I", GREYS.size, b"".join(bytes([level] * 4) for level in GREYS.tobytes())), "TIFF")
+    signed, unsigned = (struct.pack("<HHII", 339, 3, 1, form) for form in (2, 1))
+    assert convert(TILL, tiff.replace(signed, unsigned)) == convert(TILL, saved(GREYS, "PNG"))
+
+
+def test_a_tiffs_thumbnail_is_no_page():
+    pages = saved(SHAPE, "TIFF", save_all=True, append_images=[SHAPE], tiffinfo={254: 0})
+    before, tag, after = pages.rpartition(struct.pack("<HHII", 254, 4, 1, 0))
+    assert convert(TILL, before + tag[:8] + struct.pack("<I", 1) + after) == PLAIN
+
+
+@pytest.mark.parametrize("kind", ["JPEG", "PNG"])
+def test_spoilt_exif_does_no_harm(kind):
+    assert convert(TILL, saved(SHAPE, kind, exif=b"Exif\0\0spoilt by an editor")) == PLAIN
