@@ -52,7 +52,9 @@ def decode(
             return _as_told(data, fallback, "as the queue's Encoding says")
         from tillroll.text.legacy import detect
 
-        if (found := detect(data, font_codec)) and (known := _leniently(data, found)):
+        if (found := detect(data, font_codec)) and (known := _leniently(data, found.codec)):
+            if found.is_guess:
+                warn(f"the text is not UTF-8, so {found.codec} was assumed, which is a guess; Encoding= overrides that")
             return known
     warn("the text is not UTF-8, so Windows-1252 was assumed; Encoding= overrides that")
     return (text if sound >= stray else data.decode("ascii", "surrogateescape")).translate(_WINDOWS)

@@ -1,9 +1,11 @@
 """Names the encoding of text that is not Unicode, where that can be told with confidence.
 
 Alone, chardet takes short Western text for Turkish, Thai or Russian. So its guess counts only if the text then reads
-as words of that encoding's script, and no other reading comes close.
+as words of that encoding's script, and no other reading comes close. A text too short for that may still be
+guessed to be Chinese, Japanese or Korean, if it reads as common characters of one of them.
 """
 
+import math
 import re
 import unicodedata
 from typing import NamedTuple
@@ -27,6 +29,13 @@ LEAST_LEAD = 0.2  # over the next reading that also makes words
 LEAST_LETTERS = 6  # different ones
 LEAST_LETTERS_WITH_FONT = 2
 WORD_SHARE = 0.7  # of the letters; the rest may stand alone or touch a Latin letter, as in "2개" or "T恤"
+MOST_RARITY = 1600  # real words are made of commoner characters than this; other scripts' bytes seldom are
+CLEAR_LEAD = 3  # a reading whose characters are this many times commoner casts doubt on the other
+
+
+class Found(NamedTuple):
+    codec: str
+    is_guess: bool = False  # which the job must say
 
 
 class _Reading(NamedTuple):
@@ -35,11 +44,34 @@ class _Reading(NamedTuple):
     text: str
 
 
-def detect(data: bytes, font_codec: str | None) -> str | None:
+def detect(data: bytes, font_codec: str | None) -> Found | None:
     """`font_codec` is that of the printer's double-byte font, which its owner's software is likely to use."""
     sample = _sample(data)
     font_codec = font_codec and widest(font_codec)
-    with_font = font_codec and _words(sample, font_codec, LEAST_LETTERS_WITH_FONT)
+    rarities = _rarities(sample)
+    commonest = min(rarities, key=rarities.__getitem__, default=None)
+    least_rarity = rarities[commonest] if commonest else math.inf
+    if (likely := _by_chardet(sample)) and rarities.get(likely, 0) <= CLEAR_LEAD * least_rarity:
+        # A few Chinese characters can also read as a Russian word.
+        return Found(likely, is_guess=likely not in rarities and least_rarity <= MOST_RARITY)
+    if font_codec and font_codec in rarities and rarities[font_codec] <= CLEAR_LEAD * least_rarity:
+        return Found(font_codec, is_guess=font_codec != commonest or least_rarity > MOST_RARITY)
+    if commonest and least_rarity <= MOST_RARITY:
+        return Found(commonest, is_guess=True)
+    return Found(likely, is_guess=True) if likely else None
+
+
+def _rarities(sample: bytes) -> dict[str, float]:
+    """For each double-byte codec that makes words of the sample, how rare their characters are."""
+    try:
+        from tillroll.text.frequency import RANKS, rarity
+    except ImportError:  # as in `_guesses`
+        return {}
+    texts = {codec: _words(sample, codec, LEAST_LETTERS_WITH_FONT) for codec in RANKS}
+    return {codec: rarity(text, codec) for codec, text in texts.items() if text}
+
+
+def _by_chardet(sample: bytes) -> str | None:
     readings = [
         _Reading(confidence, codec, text)
         for confidence, codec in _guesses(sample)
@@ -50,7 +82,7 @@ def detect(data: bytes, font_codec: str | None) -> str | None:
         rival = next((other.confidence for other in readings if other.text != best.text), 0.0)
         if best.confidence - rival >= LEAST_LEAD:
             return best.codec
-    return font_codec if with_font else None
+    return None
 
 
 def _sample(data: bytes) -> bytes:
