@@ -50,7 +50,8 @@ def test_the_code_in_the_docs_runs(tmp_path, monkeypatch, queue):
         exec(code.replace('"till"', repr(till.name)), names)
     monkeypatch.undo()
     paper = till.finish(names["job"])
-    assert (scan(paper), len(paper.cuts), len(paper.pulses)) == ({"4006381333931", "https://example.org"}, 2, 1)
+    codes = {"4006381333931", "https://example.org", "(01)09501101530003(10)AB12"}
+    assert (scan(paper), len(paper.cuts), len(paper.pulses)) == (codes, 2, 1)
 
 
 def test_the_docs_give_every_argument_of_every_call():

@@ -1,5 +1,6 @@
 """Barcodes and QR codes on any model: by its own command where it has one, and drawn where it has none."""
 
+import re
 from typing import NamedTuple
 
 from PIL import Image
@@ -16,8 +17,10 @@ from tillroll.text.typesetter import Typesetter
 from tillroll.text.wrapping import wrap
 
 LINEAR = barcodes.PLACES
+GS1_128 = "gs1-128"  # always drawn: the makers differ on how FNC1 is sent, and on whether it can be
 MATRIX = ("qr", "datamatrix", "pdf417", "aztec")
 GAP_DOTS = 16  # above and below, as a quiet zone
+LEAST_MODULE_DOTS = 2  # single dots bleed together
 OFF_CENTRE_MM = 3  # less than the paper's margin; a code that may stand further from the middle looks misplaced
 
 
@@ -30,10 +33,24 @@ def _placed(command: bytes, left_dots: int, model: Model, setter: Typesetter) ->
     return setter.justify(0) + move + command
 
 
+def _spells_realtime(command: bytes, gap: bytes, model: Model) -> bool:
+    """A printer obeys a real-time command wherever its bytes stand: in the data, its length, or across either end."""
+    return any(pattern in gap + command + gap for pattern in model.language.realtime)
+
+
+def _gs1_fields(text: str) -> bytes:
+    """As zint takes them, with each application identifier in square brackets."""
+    if not re.match(r"\(\d{2,4}\)|\[\d{2,4}\]", text):
+        raise CommandError(f"{GS1_128} data begins with an application identifier, as in (01)09501101530003")
+    data = (re.sub(r"\((\d{2,4})\)", r"[\1]", text) if text[0] == "(" else text).encode()
+    symbols.modules(GS1_128, data, "--werror")  # by itself zint only warns of a wrong check digit or date
+    return data
+
+
 def _native_barcode(bars: Bars, drawn_dots: int, model: Model, setter: Typesetter) -> bytes | None:
     """None where it must be drawn."""
-    command = model.driver.barcode(bars) if model.codes != "Drawn" else None
-    if not command:
+    command = model.driver.barcode(bars) if model.codes != "Drawn" and bars.kind != GS1_128 else None
+    if not command or _spells_realtime(command, model.feed(GAP_DOTS), model):
         return None
     # No manual says whether the printer packs digits in pairs, as zint does. So centre the mean of the two widths.
     widest_dots = barcodes.unpacked_dots(bars) if bars.kind == "code128" else drawn_dots
@@ -52,12 +69,14 @@ class Barcode(NamedTuple):
 
     @classmethod
     def checked(cls, kind: str, text: str, height_mm: float, caption: bool) -> "Barcode":
-        if kind not in LINEAR:
-            raise CommandError(f"unknown barcode kind {kind!r}; use {', '.join((*LINEAR, *MATRIX))}")
+        if kind not in (*LINEAR, GS1_128):
+            raise CommandError(f"unknown barcode kind {kind!r}; use {', '.join((*LINEAR, GS1_128, *MATRIX))}")
         if wrong := next((char for char in text if not char.isascii()), None):
             raise CommandError(f"{kind} cannot hold {wrong!r}")
         if not 1 <= round(height_mm * DOTS_PER_MM) <= 255:
             raise CommandError("a barcode is at most 31 mm tall, and at least one dot")
+        if kind == GS1_128:
+            return cls(kind, _gs1_fields(text), height_mm, caption)
         data = b"0" * (kind == "itf" and len(text) % 2) + text.encode()
         if kind == "upce" and len(data) in (6, 7, 8) and data.isdigit():
             data = barcodes.long_upce(data)
@@ -81,11 +100,7 @@ class Barcode(NamedTuple):
         if native := _native_barcode(bars, mask.width, model, setter):
             return gap + native + gap
         font = choose_font(model)
-        check = (
-            bytes([barcodes.check_digit(self.data)]) if barcodes.SYMBOLOGIES[LINEAR[self.kind]].has_check_digit else b""
-        )
-        words = printable((self.data + check).decode())
-        lines = wrap(words, model.dots // font.pitch_dots) if self.caption else ()
+        lines = wrap(self._words(), model.dots // font.pitch_dots) if self.caption else ()
         return (
             gap
             + setter.picture(across(mask, model.dots).tobytes())
@@ -93,6 +108,12 @@ class Barcode(NamedTuple):
             + b"".join(setter.line(line, font, 1) for line in lines)
             + gap
         )
+
+    def _words(self) -> str:
+        if self.kind == GS1_128:
+            return self.data.decode().replace("[", "(").replace("]", ")")
+        has_check_digit = barcodes.SYMBOLOGIES[LINEAR[self.kind]].has_check_digit
+        return printable(self.data.decode() + (chr(barcodes.check_digit(self.data)) if has_check_digit else ""))
 
 
 class Matrix(NamedTuple):
@@ -115,15 +136,16 @@ class Matrix(NamedTuple):
         return symbols.qr(self.data, self.level) if self.kind == "qr" else symbols.modules(self.kind, self.data)
 
     def encode(self, model: Model, setter: Typesetter) -> bytes:
-        mask = self.modules()
+        mask = symbols.pdf417(self.data, model.dots // LEAST_MODULE_DOTS) if self.kind == "pdf417" else self.modules()
         module = min(self.module_dots, model.dots // mask.width)
-        if module < 2:
+        if module < LEAST_MODULE_DOTS:
+            least_dots = mask.width * LEAST_MODULE_DOTS
             raise CommandError(
-                f"this {self.kind} needs {mask.width * 2} dots, and {model.name} has {model.dots}; shorten the data"
+                f"this {self.kind} needs {least_dots} dots, and {model.name} has {model.dots}; shorten the data"
             )
         gap = model.feed(4 * module)
         by_command = self.kind == "qr" and model.codes != "Drawn"
         native = model.driver.qr_code(self.data, module, self.level) if by_command else None
-        if not native:
+        if not native or _spells_realtime(native, gap, model):
             return gap + setter.picture(across(symbols.enlarge(mask, module, module), model.dots).tobytes()) + gap
         return gap + _placed(native, (model.dots - mask.width * module) // 2, model, setter) + gap

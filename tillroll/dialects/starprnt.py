@@ -217,7 +217,7 @@ class _Driver(starstatus.StarDriver):
 
     def qr_code(self, data: bytes, module_dots: int, level: str) -> bytes | None:
         settings = b"".join(map(qr_setting, b"012", (2, "LMQH".index(level), module_dots)))
-        return None if realtime_status.prefix in data else settings + qr_data(data) + print_qr()
+        return settings + qr_data(data) + print_qr()
 
     def effect(self, name: str, values: tuple[Any, ...]) -> effects.Effect:
         match name, values:

@@ -16,6 +16,7 @@ ZINT_TYPES = {
     **{"databar-stacked-omni": 80, "databar-limited": 30, "databar-expanded": 31, "databar-expanded-stacked": 81},
 }
 TWO_WIDTHS = ("code39", "itf", "codabar")
+PDF417_COLUMN_MODULES, PDF417_FRAME_MODULES = 17, 69  # the frame is the start, the stop and two row indicators
 
 
 @lru_cache(256)
@@ -45,6 +46,18 @@ def bars(kind: str, data: bytes, narrow: int, wide: int, height: int) -> Image.I
         count = len(list(run))
         row += bytes([level]) * (wide if count > 1 and kind in TWO_WIDTHS else narrow * count)
     return Image.frombytes("L", (len(row), height), row * height).convert("1")
+
+
+def pdf417(data: bytes, most_modules: int) -> Image.Image:
+    """In zint's own shape if that is narrow enough, and else in as many columns as fit.
+
+    It is still too wide if the data needs more than the 90 rows that the symbol can have.
+    """
+    symbol = modules("pdf417", data)
+    if symbol.width <= most_modules:
+        return symbol
+    columns = max(1, (most_modules - PDF417_FRAME_MODULES) // PDF417_COLUMN_MODULES)
+    return modules("pdf417", data, f"--cols={columns}")
 
 
 def qr(data: bytes, level: str, version: int = 0) -> Image.Image:
