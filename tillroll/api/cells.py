@@ -1,14 +1,13 @@
 """Sets a receipt's text in lines and columns."""
 
-import unicodedata
 from collections.abc import Sequence
 from itertools import zip_longest
 
 from tillroll.errors import OptionError
 from tillroll.imaging.page import Warn
+from tillroll.text.bidi import arranged_lines, starts_at_right
 from tillroll.text.cells import columns
 from tillroll.text.charset import clean
-from tillroll.text.wrapping import wrap
 
 LEFT, MIDDLE, RIGHT = range(3)
 SIDES = {"left": LEFT, "center": MIDDLE, "centre": MIDDLE, "right": RIGHT}
@@ -22,8 +21,7 @@ def side_of(align: str) -> int:
 
 def reading_side(text: str) -> int:
     """Where a paragraph begins, which its first letter tells."""
-    kinds = (unicodedata.bidirectional(char) for char in text)
-    return RIGHT if next((kind for kind in kinds if kind in ("L", "R", "AL")), "L") != "L" else LEFT
+    return RIGHT if starts_at_right(text) else LEFT
 
 
 def paragraphs(text: object, warn: Warn) -> list[str]:
@@ -41,9 +39,9 @@ def column_sizes(rows: Sequence[Sequence[object]], widths: Sequence[int | None],
 
 
 def row_lines(cells: Sequence[object], sizes: Sequence[int], sides: Sequence[int], warn: Warn) -> list[list[str]]:
-    """Each line of a row, as its padded cells."""
+    """Each line of a row, as its padded cells. Each cell has a direction of its own, and stays in its column."""
     wrapped = (
-        [line for paragraph in paragraphs(cell, warn) for line in wrap(paragraph, size)]
+        [line for paragraph in paragraphs(cell, warn) for line in arranged_lines(paragraph, size)]
         for cell, size in zip(cells, sizes, strict=True)
     )
     return [list(map(_padded, parts, sizes, sides)) for parts in zip_longest(*wrapped, fillvalue="")]

@@ -25,9 +25,9 @@ from tillroll.job.settings import Settings, check_names, ignore, no_buzzer, reso
 from tillroll.job.writer import Writer
 from tillroll.models import find
 from tillroll.scratch import scratch_file
+from tillroll.text.bidi import arranged_lines
 from tillroll.text.fonts import choose_font
 from tillroll.text.typesetter import Typesetter, warn_about
-from tillroll.text.wrapping import wrap
 
 Align = Literal["left", "center", "right"]
 Options = Mapping[str, object] | None
@@ -96,11 +96,12 @@ class Receipt:
         def block(settings: Settings, setter: Typesetter) -> bytes:
             font = styled(settings)
             room = max(1, settings.model.dots // font.pitch_dots)
-            return b"".join(
-                setter.line(line, font, reading_side(paragraph) if side is None else side)
-                for paragraph in paragraphs(text, self._warn)
-                for line in wrap(paragraph, room, keep_end=font.invert or font.underline)
-            )
+            out = b""
+            for paragraph in paragraphs(text, self._warn):
+                own_side = reading_side(paragraph) if side is None else side
+                for line in arranged_lines(paragraph, room, keep_end=font.invert or font.underline):
+                    out += setter.line(line, font, own_side)
+            return out
 
         return self._add(block)
 

@@ -9,10 +9,11 @@ from tillroll.errors import DocumentError
 from tillroll.imaging.page import MAX_PAGE_MM, MAX_PAGES, Page, check_length, check_page_count
 from tillroll.job.body import Body, encode_page, white_below
 from tillroll.job.settings import Settings
+from tillroll.text.bidi import arranged_lines, starts_at_right
+from tillroll.text.cells import columns as columns_of
 from tillroll.text.charset import read_text
 from tillroll.text.fonts import choose_font
 from tillroll.text.typesetter import Typesetter, warn_about
-from tillroll.text.wrapping import wrap
 
 MOST_CHARACTERS_A_COLUMN = 4  # a letter and its marks
 
@@ -85,8 +86,14 @@ def _wrapped(text: str, columns: int, room: int) -> list[str] | None:
     inked = len(text) - sum(map(text.count, " \t\n"))
     if text.count("\n") >= room or inked > room * columns * MOST_CHARACTERS_A_COLUMN:
         return None
-    lines = list(islice((piece for line in text.split("\n") for piece in wrap(line, columns)), room + 1))
+    lines = list(islice((piece for line in text.split("\n") for piece in _lines(line, columns)), room + 1))
     return lines if len(lines) <= room else None
+
+
+def _lines(paragraph: str, columns: int) -> Iterator[str]:
+    """A paragraph that is read from the right begins there, and so do its indent and its tab stops."""
+    lines = arranged_lines(paragraph, columns)
+    return (" " * (columns - columns_of(line)) + line for line in lines) if starts_at_right(paragraph) else lines
 
 
 def _page(lines: list[str], font: Font, length_dots: float, setter: Typesetter, settings: Settings) -> Body:

@@ -12,9 +12,13 @@ def is_mark(char: str) -> bool:
     return unicodedata.category(char) in ("Mn", "Me", "Cf") or "\U0001f3fb" <= char <= "\U0001f3ff"
 
 
+def is_right_to_left(char: str) -> bool:
+    return unicodedata.bidirectional(char) in ("R", "AL", "AN")
+
+
 def needs_shaping(char: str) -> bool:
     """Whether its form or its place depends on its neighbours."""
-    return unicodedata.bidirectional(char) in ("R", "AL", "AN") or any(ord(char) in block for block in _SHAPED_BLOCKS)
+    return is_right_to_left(char) or any(ord(char) in block for block in _SHAPED_BLOCKS)
 
 
 def clusters(text: str) -> list[str]:
@@ -33,4 +37,5 @@ def clusters(text: str) -> list[str]:
 def columns(text: str) -> int:
     if text.isascii():
         return len(text)
-    return sum(2 if unicodedata.east_asian_width(cluster[0]) in ("W", "F") else 1 for cluster in clusters(text))
+    bases = (cluster[0] for cluster in clusters(text) if unicodedata.category(cluster[0]) != "Cf")
+    return sum(2 if unicodedata.east_asian_width(base) in ("W", "F") else 1 for base in bases)

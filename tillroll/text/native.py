@@ -1,11 +1,10 @@
 """Spells a line in the printer's own characters, changing code page where it must."""
 
-import unicodedata
 from functools import cache
 
 from tillroll.dialects.codepages import DOUBLE_BYTE_CODECS, DOUBLE_BYTE_PAGE, KATAKANA
 from tillroll.models import Model
-from tillroll.text.cells import columns, is_mark
+from tillroll.text.cells import columns, is_mark, is_right_to_left
 
 ASCII = {chr(byte): bytes([byte]) for byte in range(32, 127)}
 
@@ -20,9 +19,7 @@ def _page_table(codec: str) -> dict[str, bytes]:
 
 def in_reading_order(text: str) -> bool:
     """Whether printing one character after another, from the left, gives the right line."""
-    return text.isascii() or not any(
-        is_mark(char) or unicodedata.bidirectional(char) in ("R", "AL", "AN") for char in text
-    )
+    return text.isascii() or not any(is_mark(char) or is_right_to_left(char) for char in text)
 
 
 class Speller:

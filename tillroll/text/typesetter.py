@@ -5,6 +5,7 @@ import unicodedata
 from tillroll.dialects.font import Font
 from tillroll.imaging.page import Warn
 from tillroll.models import Model
+from tillroll.text.bidi import left_to_right
 from tillroll.text.cells import columns, needs_shaping
 from tillroll.text.native import Speller, in_reading_order
 
@@ -25,11 +26,11 @@ class Typesetter:
         self.replaced = ""
 
     def line(self, text: str, font: Font, side: int = 0) -> bytes:
-        """One line that fits. `side` is 0 for left, 1 for the middle and 2 for right."""
+        """One arranged line that fits. `side` is 0 for left, 1 for the middle and 2 for right."""
         text = text.replace("\xa0", " ")
         mode = self._mode
         if mode == "Native" and self._driver.can_show(font._replace(bold=False)):
-            text, font = self._nearest(text), font._replace(bold=font.bold and self._model.can("bold"))
+            text, font = self._nearest(left_to_right(text)), font._replace(bold=font.bold and self._model.can("bold"))
         if not self._driver.can_show(font) or (
             text and mode != "Native" and (mode == "Rendered" or not in_reading_order(text))
         ):
@@ -66,7 +67,12 @@ class Typesetter:
             plain = Font(font.cell, font.line_dots - font.rows + font.cell[1])
             spare_dots = max(0, self._model.dots - columns(text) * font.pitch_dots)
             out += self._use(plain) + self._speller.spell(" " * (spare_dots * side // 2 // plain.pitch_dots))
-        return out + self._use(font) + self._driver.line(self._speller.spell(text), font)
+        out += self._use(font)
+        line = self._driver.line(self._speller.spell(text), font)
+        # A feed, a line spacing or a picture can end in the byte ESC, and "=" would complete a command. So part them.
+        if any(line.startswith(pattern[1:]) for pattern in self._model.language.realtime):
+            out += self._commands["justify"](self._side)
+        return out + line
 
     def _draw(self, text: str, font: Font, side: int) -> bytes:
         from tillroll.text.drawn import line_mask

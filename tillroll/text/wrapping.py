@@ -7,11 +7,11 @@ from tillroll.text.cells import clusters, columns
 TAB_COLUMNS = 8
 
 
-def expand_tabs(line: str) -> str:
+def expand_tabs(line: str, fill: str = " ") -> str:
     first, *others = line.split("\t")
     parts, used = [first], columns(first)
     for part in others:
-        parts.append(" " * (TAB_COLUMNS - used % TAB_COLUMNS) + part)
+        parts.append(fill * (TAB_COLUMNS - used % TAB_COLUMNS) + part)
         used += columns(parts[-1])
     return "".join(parts)
 
