@@ -81,6 +81,11 @@ def test_any_title_and_a_long_address(browser, tmp_path, size, title):
     )
 
 
+@pytest.mark.parametrize("title", ["收据打印", "領収書 No. 41", "영수증", "ใบเสร็จ"])
+def test_a_title_in_a_fallback_font(browser, tmp_path, title):
+    assert_only_the_header_and_footer_are_gone(browser(receipt(tmp_path, "100%", title, ITEMS[:1]), A4), ITEMS[:1])
+
+
 def test_every_page_loses_its_header_and_footer_and_none_of_its_lines(browser, tmp_path):
     assert_only_the_header_and_footer_are_gone(browser(receipt(tmp_path, items=ITEMS * 30), LETTER), ITEMS * 30)
 

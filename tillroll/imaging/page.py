@@ -38,6 +38,7 @@ class Layout(NamedTuple):
     dpi: float = USUAL_DPI  # the head's
     invert: bool = False
     tell: Warn = lambda note: None  # hears what was done to a page
+    label_width_dots: float | None = None  # where PageSize states their length
 
     @property
     def mm(self) -> float:

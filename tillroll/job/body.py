@@ -17,6 +17,17 @@ FULL_PAGE_DOTS, JOIN_DOTS, APART_DOTS = 640, 16, 48
 LABELS_APART_DOTS = 80  # room for scissors
 
 
+def centred(page: Page, settings: Settings) -> Page:
+    """Widen a page of `settings.page_dots` to the head, in whose middle a narrow label runs."""
+    narrow, wide = settings.page_dots // 8, settings.model.dots // 8
+
+    def widened(strip: bytes) -> bytes:
+        rows = (int.from_bytes(strip[start : start + narrow]) for start in range(0, len(strip), narrow))
+        return b"".join([(row << (wide - narrow) * 4).to_bytes(wide) for row in rows])
+
+    return page if narrow == wide else page._replace(strips=map(widened, page.strips))
+
+
 def encode_page(page: Page, settings: Settings) -> Body:
     stride = settings.model.dots // 8
     strips = page.strips

@@ -8,7 +8,7 @@ from tillroll.errors import DocumentError
 from tillroll.imaging.page import Page
 from tillroll.imaging.readers.raster import Raster
 from tillroll.job import kinds
-from tillroll.job.body import Body, encode_page
+from tillroll.job.body import Body, centred, encode_page
 from tillroll.job.settings import Settings
 from tillroll.job.standard import DEFAULT_LENGTH_MM
 from tillroll.scratch import seekable
@@ -31,13 +31,13 @@ def selected(pages: Iterable[Page], settings: Settings) -> Iterator[Body]:
     for number, page in enumerate(pages, 1):
         if settings.standard.wants(number):
             wanted += 1
-            yield encode_page(page, settings)
+            yield encode_page(centred(page, settings), settings)
     if not wanted:
         raise none_selected(number)
 
 
 def raster_bodies(raster: Raster, settings: Settings) -> Iterator[Body]:
-    return selected(raster.pages(settings.layout, settings.warn), settings)
+    return selected(raster.pages(settings.page_layout, settings.warn), settings)
 
 
 def pdf_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
@@ -59,9 +59,9 @@ def _pdf_pages(file: BinaryIO, settings: Settings, *, may_redraw: bool) -> Itera
         if not wanted:
             raise none_selected(len(sizes))
         try:
-            for page in pdf.pages(document, wanted, settings.layout, settings.warn):
+            for page in pdf.pages(document, wanted, settings.page_layout, settings.warn):
                 may_redraw = False  # or this page would print twice
-                yield encode_page(page, settings)
+                yield encode_page(centred(page, settings), settings)
         except StumbleError as error:
             if not may_redraw:
                 raise
@@ -89,7 +89,7 @@ def _converted(file: BinaryIO, settings: Settings) -> BinaryIO:
 def image_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:
     from tillroll.imaging.readers import picture
 
-    return selected(picture.pages(_not_empty(seekable(file)), settings.layout, settings.warn), settings)
+    return selected(picture.pages(_not_empty(seekable(file)), settings.page_layout, settings.warn), settings)
 
 
 def _whole(file: BinaryIO, what: str) -> bytes:

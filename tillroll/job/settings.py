@@ -60,7 +60,19 @@ class Settings(NamedTuple):
             dpi=self.model.exact_dpi,
             invert=self.chosen["Invert"] == "True",
             tell=self.tell,
+            label_width_dots=self.standard.size_mm[0] * self.model.dots_per_mm if is_label_size else None,
         )
+
+    @property
+    def page_dots(self) -> int:
+        """The width that a document may ink, in whole bytes: the head's, or that of a narrower label."""
+        label_dots = 8 * max(1, round(self.standard.size_mm[0] * self.model.dots_per_mm / 8))
+        return min(self.model.dots, label_dots) if self.on_labels else self.model.dots
+
+    @property
+    def page_layout(self) -> Layout:
+        """A document is laid out as if the head were only that wide, and `body.centred` puts it on the real one."""
+        return self.layout._replace(head_dots=self.page_dots)
 
 
 def check_names(options: Mapping[str, object]) -> None:

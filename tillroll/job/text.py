@@ -7,7 +7,7 @@ from tillroll.dialects.codepages import DOUBLE_BYTE_CODECS
 from tillroll.dialects.font import Font
 from tillroll.errors import DocumentError
 from tillroll.imaging.page import MAX_PAGE_MM, MAX_PAGES, Page, check_length, check_page_count
-from tillroll.job.body import Body, encode_page, white_below
+from tillroll.job.body import Body, centred, encode_page, white_below
 from tillroll.job.settings import Settings
 from tillroll.text.bidi import arranged_lines, starts_at_right
 from tillroll.text.cells import columns as columns_of
@@ -20,7 +20,7 @@ MOST_CHARACTERS_A_COLUMN = 4  # a letter and its marks
 
 class Text:
     def __init__(self, data: bytes, settings: Settings) -> None:
-        standard, head_dots = settings.standard, settings.model.dots
+        standard, head_dots = settings.standard, settings.page_dots
         self._settings = settings
         self._font = font = choose_font(settings.model, standard.cpi, standard.lpi)
         self._length_dots = standard.size_mm[1] * settings.model.dots_per_mm
@@ -49,20 +49,21 @@ class Text:
     def bodies(self) -> Iterator[Body]:
         settings, setters = self._settings, []
         turned = settings.standard.quarter_turns or settings.standard.mirror or settings.chosen["Rotate"] != "0"
+        is_narrow = settings.page_dots < settings.model.dots  # not every printer has a left margin
         for number, lines in enumerate(self.pages, 1):
             if settings.standard.wants(number):
                 # Double-byte characters keep to their columns only in the standard font.
                 standard_font = self._font.number == self._font.spacing == 0
                 setters.append(Typesetter(settings.model, settings.chosen["TextMode"], double_byte=standard_font))
                 length_dots = self._length_dots if settings.on_labels else len(lines) * self._font.line_dots
-                if turned:
+                if turned or is_narrow:
                     setters[-1].drawn = "".join(lines)
-                    yield encode_page(self._turned_page(lines, length_dots), settings)
+                    yield encode_page(centred(self._drawn_page(lines, length_dots), settings), settings)
                 else:
                     yield _page(lines, self._font, length_dots, setters[-1], settings)
         warn_about(setters, settings.warn)
 
-    def _turned_page(self, lines: list[str], length_dots: float) -> Page:
+    def _drawn_page(self, lines: list[str], length_dots: float) -> Page:
         """The printer's font turns neither the order of the lines nor, on every model, the lines themselves."""
         from PIL import Image
 
@@ -75,7 +76,7 @@ class Text:
         )
         if turns % 2 == 0:
             return Page((mask.rotate(90 * turns).tobytes() for mask in masks), length_dots)
-        sheet = Image.new("1", (self._line_dots, self._settings.model.dots))
+        sheet = Image.new("1", (self._line_dots, self._settings.page_dots))
         for index, mask in enumerate(masks):
             sheet.paste(mask, (0, index * font.line_dots))
         return Page([sheet.rotate(90 * turns, expand=True).tobytes()], self._length_dots)

@@ -4,6 +4,9 @@ import pytest
 from reportlab.pdfgen.canvas import Canvas
 
 from tests.support import SAMPLES, ink, ink_runs, printed
+from tillroll.imaging.readers.header_footer import body, margins
+from tillroll.imaging.readers.poppler import Word
+from tillroll.imaging.sheet import Box
 
 TILL, WIDTH_PT, HEIGHT_PT = "woosim-dt380", 595, 842
 FIREFOX = (("Sale 41", "https://till.example/41"), ("1 of 2", "12/21/26, 4:36 PM"))
@@ -84,3 +87,26 @@ def test_a_last_line_that_reaches_into_the_footer_prints():
 @pytest.mark.parametrize("y", [832, 30])
 def test_a_picture_beyond_the_header_or_footer_prints(y):
     assert lines_printed(document(FIREFOX, extra=lambda canvas: canvas.rect(18, y, 90, 5, 0, 1))) >= 3
+
+
+@pytest.mark.parametrize(("y", "gone"), [(813, "footer"), (43, "header")])
+def test_the_warning_names_only_what_was_left_out(y, gone):
+    def own_words(canvas):
+        canvas.setFont("Helvetica", 6)
+        canvas.drawString(200, y, "Total 12.50")
+
+    warnings = []
+    printed(TILL, document(FIREFOX, extra=own_words), None, warnings)
+    assert [warning for warning in warnings if "browser" in warning] == [
+        f"left out the browser's {gone}; HeaderFooter=Keep prints it"
+    ]
+
+
+@pytest.mark.parametrize(("title", "is_the_browsers"), [("收据打印", True), ("Receipt", False)])
+def test_only_another_script_may_have_a_higher_line(title, is_the_browsers):
+    """The boxes are those of Chromium with Noto Sans CJK."""
+    lines = [("12/23/26,", 24, 14.7, 59, 25.6), ("9:11", 61, 14.7, 77, 25.6), (title, 330, 8.8, 362, 29.6)]
+    lines += [("till.example/41", 24, 816.5, 131, 827.3), ("1/2", 558, 816.5, 571, 827.3)]
+    found = [Word(text=text, left_pt=x0, top_pt=y0, right_pt=x1, bottom_pt=y1) for text, x0, y0, x1, y1 in lines]
+    runs = [Box(24, 16, 362, 24), Box(28, 28, 560, 29), Box(24, 818, 571, 826)]
+    assert body(runs, HEIGHT_PT, margins(runs, HEIGHT_PT, 72, lambda: found)) == runs[is_the_browsers:2]

@@ -19,6 +19,8 @@ SMALLEST_PT = 5  # the strokes of such letters are about one dot wide, so smalle
 LINE_SHARE = 0.85  # of its point size, which a line of text's ink is tall on average
 LINE_ASPECT_RATIO = 3  # of width to height; a squarer run of ink is a picture or a code
 LEAST_LINE_MM = 1  # a lower run of ink is a rule
+SAME_SIZE_MM = 2.5  # 4 by 6 inches is sold as 100 by 150 mm
+SAME_SHAPE_SHARE = 0.02  # of the ratio of two sides, which whole pixels round
 LEAST_SMALL_LINES = 2  # a single one says nothing of the page's text
 
 
@@ -41,6 +43,19 @@ def has_gap_or_specks(runs: Sequence[Box], width: float, layout: Layout, scale: 
 
 def wants_only_labels(layout: Layout) -> bool:
     return layout.on_labels or layout.fit == "Label"
+
+
+def is_label_turned(width: float, height: float, layout: Layout, *, is_picture: bool = False) -> bool:
+    """Whether the page is the label turned a quarter. A picture may have any resolution, so its shape is enough."""
+    across, along = layout.label_width_dots, layout.label_dots
+    if not across or not along or layout.quarter_turns or width * height > LAYOUT_PIXELS:
+        return False
+    if width <= across + OVERHANG_DOTS and height <= along + OVERHANG_DOTS:
+        return False
+    if (width - height) * (across - along) >= 0 or abs(across - along) <= SAME_SIZE_MM * layout.mm:
+        return False
+    has_its_shape = abs(width * across / (height * along) - 1) <= SAME_SHAPE_SHARE
+    return (is_picture and has_its_shape) or max(abs(width - along), abs(height - across)) <= SAME_SIZE_MM * layout.mm
 
 
 def fitting_scale(width: float, layout: Layout) -> float:

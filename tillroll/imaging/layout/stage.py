@@ -70,7 +70,7 @@ def lay_out(
         left_out |= any(item and not item.is_label for item in items)
         items = [*labels]
     elif layout.fit == "Label":
-        warn("no label was found, so the whole document prints; a label has a large barcode and is at most 112 mm wide")
+        warn("no label was found, so the whole document prints; a label has a large barcode and is at most 140 mm wide")
     if left_out:
         warn("only the labels print, and the text and pictures around them are left out; Fit=Shrink prints everything")
     others = _with_shared_edges([item for item in items if item and not item.is_label])

@@ -16,6 +16,9 @@ from tillroll.imaging.sheet import Box
 MARGIN_PT = 60  # where no printer states its margins, Firefox's footer begins 54 pt from the edge
 TALLEST_PT = 16  # Firefox uses 10 pt, whose line is 13.6 pt high in Noto Serif
 SLACK_PT = 2  # letters from a fallback font sit a little higher or lower
+FALLBACK_RATIO = 2.2  # of a fallback font's line to the main font's; Noto Sans CJK's is 1.9 times as high
+FALLBACK_SHARE = 0.2  # of the higher line, by which their middles may differ on one baseline
+LAST_LATIN = "\u024f"  # the main font has the letters up to here
 FLUSH_PT = 4  # ink begins a little inside a letter's box
 CORNER_GAP_SHARE = 0.6  # of the line's height: wider than a space
 BLUR_DOTS = 2  # of smoothing beyond a line's box, which goes with the line
@@ -43,15 +46,35 @@ class _Line(NamedTuple):
     shared: bool  # with the document's own text
 
 
+def _height_pt(word: Word) -> float:
+    return word.bottom_pt - word.top_pt
+
+
+def _is_level(a: Word, b: Word) -> bool:
+    return max(abs(a.top_pt - b.top_pt), abs(a.bottom_pt - b.bottom_pt)) <= SLACK_PT
+
+
+def _is_same_type(a: Word, b: Word) -> bool:
+    """On one line and in one size. Another script comes from a fallback font, whose line may be far higher."""
+    low, high = sorted((a, b), key=_height_pt)
+    return _is_level(a, b) or (
+        max(high.text, default="") > LAST_LATIN
+        and _height_pt(high) <= FALLBACK_RATIO * _height_pt(low)
+        and abs(a.top_pt + a.bottom_pt - b.top_pt - b.bottom_pt) / 2 <= FALLBACK_SHARE * _height_pt(high)
+    )
+
+
 def _line(words: list[Word], outermost: Word) -> _Line:
     import unicodedata
 
     own, others = list[Word](), list[Word]()
     for word in sorted(words):
-        apart_pt = max(abs(word.top_pt - outermost.top_pt), abs(word.bottom_pt - outermost.bottom_pt))
-        (own if apart_pt <= SLACK_PT else others).append(word)
-    top_pt, bottom_pt = min(word.top_pt for word in own), max(word.bottom_pt for word in own)
-    size_pt = sorted(word.bottom_pt - word.top_pt for word in own)[len(own) // 2]
+        (own if _is_same_type(word, outermost) else others).append(word)
+    # A fallback font's line is mostly white, and would reach into the document.
+    lowest = min(own, key=_height_pt)
+    main = [word for word in own if _is_level(word, lowest)]
+    top_pt, bottom_pt = min(word.top_pt for word in main), max(word.bottom_pt for word in main)
+    size_pt = sorted(map(_height_pt, main))[len(main) // 2]
     text = own[0].text + "".join(
         ("\t" if word.left_pt - before.right_pt > size_pt * CORNER_GAP_SHARE else " ") + word.text
         for before, word in pairwise(own)
@@ -106,3 +129,12 @@ def margins(runs: list[Box], height: float, dpi: float, words: Callable[[], list
 def body(runs: list[Box], height: float, reach: tuple[float, float]) -> list[Box]:
     """The runs that do not lie wholly in those margins."""
     return [run for run in runs if run.bottom > reach[0] and (not reach[1] or run.top < height - reach[1])]
+
+
+def left_out(runs: list[Box], height: float, reach: tuple[float, float]) -> str | None:
+    """The warning for what `body` takes away, which is nothing where the document's ink joins the browser's."""
+    ends = {"header": (reach[0], 0), "footer": (0, reach[1])}
+    gone = [name for name, end in ends.items() if any(end) and body(runs, height, end) != runs]
+    if not gone:
+        return None
+    return f"left out the browser's {' and '.join(gone)}; HeaderFooter=Keep prints {'them' if gone[1:] else 'it'}"

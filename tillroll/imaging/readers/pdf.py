@@ -12,8 +12,16 @@ from typing import BinaryIO, NamedTuple
 
 from PIL import Image
 
-from tillroll.imaging.layout import resample
-from tillroll.imaging.layout.fit import OVERHANG_DOTS, Placement, has_gap_or_specks, needs_layout, place, report_plain
+from tillroll.imaging.layout import pictures, resample
+from tillroll.imaging.layout.fit import (
+    OVERHANG_DOTS,
+    Placement,
+    has_gap_or_specks,
+    is_label_turned,
+    needs_layout,
+    place,
+    report_plain,
+)
 from tillroll.imaging.page import Layout, Page, Warn, check_length
 from tillroll.imaging.readers import header_footer
 from tillroll.imaging.readers.poppler import SLICE, Pdf
@@ -33,6 +41,7 @@ class _FirstPass(NamedTuple):
     sheet: Sheet | None  # its rendering at true size, if that was kept
     lines: list[Box]  # some of its runs of inked rows
     has_gap_or_specks: bool
+    is_turned: bool  # which poppler cannot do, so only its sheet can be drawn
 
 
 def pages(pdf: Pdf, sizes: dict[int, tuple[float, float]], layout: Layout, warn: Warn) -> Iterator[Page]:
@@ -64,6 +73,8 @@ def _laid_out(pdf: Pdf, rendered: list[_FirstPass], layout: Layout, warn: Warn) 
         if scale == 1 and page.sheet and box.bottom <= page.sheet.height:
             rows = page.sheet.read(box.top, box.bottom)
             return Image.frombytes("L", (page.sheet.width, box.height), rows).crop(box.moved(0, -box.top))
+        if page.sheet and page.is_turned:
+            return pictures.drawn(page.sheet, (scale, scale), box)
         rows = b"".join(pdf.area(page.number, scale, box)).translate(INVERTED if layout.invert else None)
         return Image.frombytes("L", (box.width, box.height), rows)
 
@@ -80,11 +91,13 @@ def _first_pass(
 ) -> Iterator[_FirstPass]:
     scale = min(1.0, (SLICE.right - 1) / max(width for width, _ in sizes.values()))
     reach = None if layout.drop_header_footer and scale == 1 else (0.0, 0.0)
+    said: set[str] = set()
     frames = pdf.whole_pages({number: size[1] for number, size in sizes.items()}, scale)
     for (number, (width, height)), (pixels, chunks) in zip(sizes.items(), frames, strict=True):
+        turns_itself = is_label_turned(width, height, layout)
         sheet = Sheet(
             pixels,
-            file if layout.quarter_turns or (scale == 1 and file.tell() < KEEP_BYTES) else None,
+            file if layout.quarter_turns or turns_itself or (scale == 1 and file.tell() < KEEP_BYTES) else None,
             invert=layout.invert,
         )
         for chunk in chunks:
@@ -92,26 +105,31 @@ def _first_pass(
         own = reach or (0.0, 0.0)
         if reach is None or any(reach):  # the first page says whether to look, and each has its own margins
             own = header_footer.margins(sheet.runs, height, layout.dpi, lambda: pdf.words(number))  # noqa: B023
-        if reach is None and any(reach := own):
-            warn("left out the browser's header and footer; HeaderFooter=Keep prints them")
+        reach = reach or own
         runs = header_footer.body(sheet.runs, height, own)
+        if (note := header_footer.left_out(sheet.runs, height, own)) and note not in said:
+            said.add(note)
+            warn(note)
         ink, gap_or_specks = enclose(runs), has_gap_or_specks(runs, width, layout)
         lines = [run.scaled(1 / scale) for run in runs[:MOST_LINES]]
-        if layout.quarter_turns:
-            sheet = resample.turn(sheet, layout.quarter_turns, ink)
+        turns = pictures.turns_onto_label(sheet, layout) if turns_itself else layout.quarter_turns
+        if turns_itself:
+            layout.tell(pictures.TURNED)
+        if turns:
+            sheet = resample.turn(sheet, turns, ink)
             ink = enclose(sheet.runs)
-            width, height = (height, width) if layout.quarter_turns % 2 else (width, height)  # noqa: PLW2901
+            width, height = (height, width) if turns % 2 else (width, height)  # noqa: PLW2901
         if ink and scale < 1:
             ink = Box(*(int(edge / scale) for edge in ink[:2]), *(math.ceil(edge / scale) for edge in ink[2:]))
         sheet.runs.clear()
-        yield _FirstPass(number, width, height, ink, sheet if sheet.file else None, lines, gap_or_specks)
+        yield _FirstPass(number, width, height, ink, sheet if sheet.file else None, lines, gap_or_specks, bool(turns))
 
 
 def _strips(pdf: Pdf, page: _FirstPass, placement: Placement, layout: Layout) -> Iterator[bytes]:
     scale, left = placement.scale, placement.left_dots
     if page.ink is None:
         return
-    if page.sheet and (scale == 1 or layout.quarter_turns):  # poppler cannot turn a page
+    if page.sheet and (scale == 1 or page.is_turned):
         first_scale = 1.0 if page.sheet.width > page.width - 1 else page.sheet.width / page.width
         ink = Box(*(round(edge * first_scale) for edge in page.ink))
         yield from resample.strips(page.sheet, ink, (scale / first_scale,) * 2, left, layout)

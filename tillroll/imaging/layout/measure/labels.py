@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,9 @@ from tillroll.imaging.sheet import Box
 
 INK_BELOW_LEVEL = 200  # darker than paper's limit, so that pale shading joins nothing together
 SHORT_SIDE_MM, LONG_SIDE_MM = (50, 112), (80, 215)  # 4 by 6 and 4 by 8 inches fit, with room for a frame
+LARGE_WIDTH_MM = 140  # some carriers enlarge an upright label to fill half of a Letter or A4 sheet
+APART_MM = 25  # white this long parts a large label from its neighbour; its own blocks are closer
+CLEAR_MM = 6  # of white above and below a label with no frame; nearer ink is more of the same document
 USUAL_SHORT_SIDE_MM = 100  # about 4 inches; it gives a scale to a picture that is one label
 FILLED_SHARE = 0.75  # of a page's width and of its height; a page that is one label has only margins besides
 TWO_UP_GAP_MM = 8  # white this wide from top to bottom parts two labels
@@ -26,6 +30,7 @@ BARS_BOX_SHARE = 0.6  # of its box is striped or solid, since a barcode is a rec
 STRIPED_BOX_SHARE = 0.25  # of its box is striped, or it is a black panel
 LEAST_BAR_MM = 14.5  # bars of 15 mm count, even with blurred ends
 SAME_ROW_SHARE = 0.5  # of the middle row's deviation; a row that differs from it by less crosses the same bars
+BARS_INK_SHARE = 0.3  # bars cover about half of a code, even when thin; a table's empty rows are mostly white
 HATCHED_SHARE, HATCH_FREQUENCIES = 0.75, 6  # hatching repeats, so most of its variation is in a few frequencies
 
 # Frames and cut lines.
@@ -53,6 +58,9 @@ LONG_LINE_SHARE = 0.4  # of the width; a shorter line does not reach from an ite
 PRICE_MM = 24  # a wider phrase is words, and not an amount
 PRICED_SHARE = 0.3  # of a receipt's lines; the rest are its heading and its footer
 LEAST_PRICES = 2  # one makes no column
+TABLE_RULE_SHARE = 0.8  # of the width, which the rule between two rows crosses
+DOUBLE_RULE_MM = 1.5  # nearer strokes are one rule
+TABLE_ROW_MM, LEAST_TABLE_ROWS = 10, 7  # so many rows of one line follow each other in a table, and on no label
 
 
 class Label(NamedTuple):
@@ -86,13 +94,14 @@ def _stripes(grey: Grey, mm: float) -> list[Box]:
 
 
 def _is_large_barcode(around: Grey, margin: int, mm: float) -> bool:
-    """Its bars are long, and unlike hatching they do not repeat themselves."""
+    """Its bars are long and close, and unlike hatching they do not repeat themselves."""
     rows = around[:, margin:-margin].astype(np.int16)
     middle = rows[len(rows) // 2]
     alike = np.abs(rows - middle).mean(1) < middle.std() * SAME_ROW_SHARE
     power = np.sort(np.abs(np.fft.rfft(middle - middle.mean())) ** 2)
     is_hatching = power[-HATCH_FREQUENCIES:].sum() > HATCHED_SHARE * power.sum()
-    return not is_hatching and any(end - start >= LEAST_BAR_MM * mm for start, end in spans(alike))
+    is_dense = float((middle < INK_BELOW_LEVEL).mean()) >= BARS_INK_SHARE
+    return is_dense and not is_hatching and any(end - start >= LEAST_BAR_MM * mm for start, end in spans(alike))
 
 
 def _without_rules(ink: Mask, mm: float) -> Mask:
@@ -147,16 +156,40 @@ def _has_prices(ink: Mask, mm: float) -> bool:
     return priced >= max(LEAST_PRICES, PRICED_SHARE * len(lines))
 
 
-def _has_label_size(box: Box, mm: float) -> bool:
+def _is_table(ink: Mask, mm: float) -> bool:
+    """Whether rules divide it into many low rows."""
+    rules = spans(ink.mean(1) > TABLE_RULE_SHARE, DOUBLE_RULE_MM * mm)
+    are_low = (below[0] - above[1] <= TABLE_ROW_MM * mm for above, below in pairwise(rules))
+    return any(is_low and len(list(rows)) >= LEAST_TABLE_ROWS for is_low, rows in groupby(are_low))
+
+
+def _is_in_one_half(box: Box, sheet: Box, mm: float) -> bool:
+    """Of the sheet, folded across its long side."""
+    axis = int(sheet.height > sheet.width)
+    fold, slack = sheet[axis + 2] / 2, TWO_UP_GAP_MM * mm
+    return box[axis] >= fold - slack or box[axis + 2] <= fold + slack
+
+
+def _goes_on(label: Label, ink: Mask, mm: float) -> bool:
+    """Whether there is ink just above or below it, from which it would be torn."""
+    box, wide = label.box, label.box.grown(round(CLEAR_MM * mm)).cut_to(extent(ink))
+    is_sideways = label.quarter_turns % 2
+    near = (
+        wide._replace(top=box.top, bottom=box.bottom) if is_sideways else wide._replace(left=box.left, right=box.right)
+    )
+    return bool(ink[within(near)].sum() > ink[within(box)].sum())
+
+
+def _has_label_size(box: Box, mm: float, widest_mm: float = SHORT_SIDE_MM[1]) -> bool:
     short, long = sorted((box.width / mm, box.height / mm))
-    return SHORT_SIDE_MM[0] <= short <= SHORT_SIDE_MM[1] and LONG_SIDE_MM[0] <= long <= LONG_SIDE_MM[1]
+    return SHORT_SIDE_MM[0] <= short <= widest_mm and LONG_SIDE_MM[0] <= long <= LONG_SIDE_MM[1]
 
 
 def _frames(ink: Mask, mm: float) -> Iterator[Box]:
     cell, side = round(FRAME_CELL_MM * mm), FRAME_SIDE_CELLS
     coarse = means(ink, cell) > 0
     for box in blobs(coarse):
-        if _has_label_size(box.scaled(cell), mm):
+        if _has_label_size(box.scaled(cell), mm, LARGE_WIDTH_MM):
             part = coarse[within(box)]
             sides = (part[:side].any(0), part[-side:].any(0), part[:, :side].any(1), part[:, -side:].any(1))
             if all(inked.mean() > FRAME_SHARE for inked in sides):
@@ -210,6 +243,9 @@ def _panels(ink: Mask, area: Box, mm: float, cut_lines: list[Box]) -> Iterator[B
             if is_cut or end - start >= GAP_MM * mm:
                 gaps.append((is_cut, start <= fold <= end, end - start, axis, start, end))
     short, long = sorted((box.width / mm, box.height / mm))
+    if _has_label_size(box, mm, LARGE_WIDTH_MM) and _is_in_one_half(box, extent(ink), mm):
+        # It may be one large label, so only what stands beside it or well apart comes off.
+        gaps = [gap for gap in gaps if gap[0] or gap[3] == int(box.width > box.height) or gap[2] >= APART_MM * mm]
     if not gaps or (short <= SHORT_SIDE_MM[1] and long <= LONG_SIDE_MM[1] and not max(gaps)[0]):
         yield box
         return
@@ -232,12 +268,16 @@ def find_labels(grey: Grey, mm: float, *, is_picture: bool) -> Found:
         text[within(code.grown(round(STRIPE_CELL_MM * mm)))] = False
 
     def label(box: Box, unit: float = mm) -> Label | None:
-        if not (_has_label_size(box, unit) and any(code.meets(box) for code in codes)):
+        if not (_has_label_size(box, unit, LARGE_WIDTH_MM) and any(code.meets(box) for code in codes)):
             return None
         part = text[within(box)]
         turns = upright_turns(part, unit)
         upright = np.rot90(part, turns)
-        return None if _has_prices(upright, unit) or not _phrases(upright, unit) else Label(box, turns)
+        is_large_label = upright.shape[0] > upright.shape[1] and _is_in_one_half(box, whole, mm)
+        if not (_has_label_size(box, unit) or is_large_label) or not _phrases(upright, unit):
+            return None
+        is_table = _is_table(np.rot90(grey[within(box)] < INK_BELOW_LEVEL, turns), unit)
+        return None if is_table or _has_prices(upright, unit) else Label(box, turns)
 
     def whole_picture() -> list[Label]:
         box = bounds(grey < INK_BELOW_LEVEL) or whole
@@ -247,15 +287,22 @@ def find_labels(grey: Grey, mm: float, *, is_picture: bool) -> Found:
         return list(filter(None, [label(box, unit)])) if is_one else []
 
     cut_lines = list(_cut_lines(ink, mm))
-    labels = list(filter(None, map(label, _frames(ink, mm))))
+    frames = {box: label(box) for box in _frames(ink, mm)}
+    cells = [box.grown(round(GAP_MM * mm)) for box, found in frames.items() if not found]
+    if any(cell.meets(box) for cell in cells for box, found in frames.items() if found):
+        return Found([], [])  # boxes that all but touch are a form, one of whose cells holds a barcode
+    labels = list(filter(None, frames.values()))
     is_outlined = bool(labels or cut_lines)
     if is_picture and not is_outlined and (labels := whole_picture()):
         return Found(labels, [])
     for box in (*cut_lines, *(found.box for found in labels)):
         ink[within(box)] = False
-    for found in filter(None, map(label, _panels(ink, whole, mm, cut_lines))):
+    panels = list(filter(None, map(label, _panels(ink, whole, mm, cut_lines))))
+    for found in panels:
         # Upright text across the sheet, with no frame or cut line, is a receipt or a letter.
-        labels += [found] * bool(cut_lines or found.quarter_turns or found.box.width <= SHORT_SIDE_MM[1] * mm)
+        is_narrow = found.box.width <= SHORT_SIDE_MM[1] * mm or found.box.width < found.box.height
+        is_whole = len(panels) > 1 or not _goes_on(found, ink, mm)
+        labels += [found] * bool(cut_lines or (is_whole and (found.quarter_turns or is_narrow)))
     if not labels:  # its own rules may look like cut lines
         return Found(whole_picture(), [])
     if len(labels) == 1 and not is_outlined and not labels[0].quarter_turns:
