@@ -52,13 +52,21 @@ def detect(data: bytes, font_codec: str | None) -> Found | None:
     commonest = min(rarities, key=rarities.__getitem__, default=None)
     least_rarity = rarities[commonest] if commonest else math.inf
     if (likely := _by_chardet(sample)) and rarities.get(likely, 0) <= CLEAR_LEAD * least_rarity:
-        # A few Chinese characters can also read as a Russian word.
-        return Found(likely, is_guess=likely not in rarities and least_rarity <= MOST_RARITY)
+        # A few Chinese characters can also read as Russian or Thai.
+        return Found(
+            likely, is_guess=likely not in rarities and least_rarity <= MOST_RARITY and not _is_prose(sample, likely)
+        )
     if font_codec and font_codec in rarities and rarities[font_codec] <= CLEAR_LEAD * least_rarity:
         return Found(font_codec, is_guess=font_codec != commonest or least_rarity > MOST_RARITY)
     if commonest and least_rarity <= MOST_RARITY:
         return Found(commonest, is_guess=True)
     return Found(likely, is_guess=True) if likely else None
+
+
+def _is_prose(sample: bytes, codec: str) -> bool:
+    """Whether it has small letters, and no signs beyond ASCII, as a wrong reading seldom does."""
+    text = sample.decode(codec)
+    return text.upper() != text and all(char.isascii() or char.isalpha() for char in text)
 
 
 def _rarities(sample: bytes) -> dict[str, float]:
