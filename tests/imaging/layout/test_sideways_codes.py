@@ -45,7 +45,7 @@ def test_what_stands_close_beside_a_code_is_kept(kind, module_dots, turn):
         assert scan(paper) == {"R0048210"}
         return ImageOps.invert(paper.image().convert("L")).histogram()[255]
 
-    assert ink_dots("WWWWW") > ink_dots() + 150
+    assert ink_dots("WWWWW") > ink_dots("I") + 150  # with no caption at all, the code keeps its true size
 
 
 @pytest.mark.parametrize("seed", [59, 146])

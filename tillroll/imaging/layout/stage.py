@@ -1,5 +1,7 @@
 """Lays out the pages that do not simply fit: measure, plan, draw."""
 
+import math
+import statistics
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
@@ -10,6 +12,7 @@ from tillroll.imaging.layout import draw, resample
 from tillroll.imaging.layout.arrays import Grey, bounds
 from tillroll.imaging.layout.fit import (
     OVERHANG_DOTS,
+    SMALLEST_PT,
     describe_scale,
     fitting_scale,
     is_for_roll,
@@ -20,9 +23,10 @@ from tillroll.imaging.layout.fit import (
 from tillroll.imaging.layout.measure.codes import find_codes
 from tillroll.imaging.layout.measure.labels import INK_BELOW_LEVEL, Label, find_labels, upright_turns
 from tillroll.imaging.layout.measure.lines import NOISE_CONTRAST_LEVELS, Band, find_bands
+from tillroll.imaging.layout.measure.shapes import type_sizes_dots
 from tillroll.imaging.layout.measure.specks import find_specks
-from tillroll.imaging.layout.plan.planner import MeasuredPage, choose_scale, make_plan, shared_scale, text_heights
-from tillroll.imaging.layout.plan.steps import PlacedCode, Plan
+from tillroll.imaging.layout.plan.planner import checked_plans, choose_scale, shared_scale, text_heights
+from tillroll.imaging.layout.plan.steps import MeasuredPage, PlacedCode, Plan
 from tillroll.imaging.layout.view import Render, View
 from tillroll.imaging.page import WHITE_FROM_LEVEL, Layout, Page, Warn, check_length
 from tillroll.imaging.sheet import Box, enclose
@@ -84,7 +88,10 @@ def lay_out(
     )
     if shared[1] and reads_left_to_right and not reads_left_to_right():
         shared = shared_scale([item.parts for item in others], layout, wrap=False), False
-    if not labels and all(item.parts.is_rigid and not item.parts.codes and not item.view.left_out for item in others):
+    if not labels and all(
+        item.parts.is_rigid and not (item.parts.codes or item.view.left_out or _small_pt(item.parts, shared[0], layout))
+        for item in others
+    ):
         return None
     remaining = iter(others)
     ordered = [item if item is None or item.is_label else next(remaining) for item in items]
@@ -127,7 +134,17 @@ def _label(view: View, page: Grey, label: Label, layout: Layout) -> _OutputPage:
         view = view._replace(quarter_turns=(label.quarter_turns + 3) % 4)
     grey = view.grey(page)
     codes = find_codes(view, grey, layout.mm)
-    return _OutputPage(view, MeasuredPage(view.extent.width, find_bands(grey, layout.mm), codes, is_rigid=True), True)
+    return _OutputPage(
+        view,
+        MeasuredPage(
+            view.extent.width,
+            find_bands(grey, layout.mm),
+            codes,
+            is_rigid=True,
+            type_sizes_dots=type_sizes_dots(grey, [code.box for code in codes], layout.mm),
+        ),
+        True,
+    )
 
 
 def _label_scale(view: View, layout: Layout) -> float:
@@ -160,7 +177,8 @@ def _measured(view: View, grey: Grey, layout: Layout, *, closes_gaps: bool) -> M
     codes = find_codes(view, grey, layout.mm)
     if sideways := [code.box for code in codes if code.modules.width == 1]:
         bands = find_bands(_chequered(grey, sideways), layout.mm)
-    return MeasuredPage(view.extent.width, bands, codes, not is_document, closes_gaps and is_document)
+    sizes = type_sizes_dots(grey, [code.box for code in codes], layout.mm) if is_plain else []
+    return MeasuredPage(view.extent.width, bands, codes, not is_document, closes_gaps and is_document, sizes)
 
 
 def _with_shared_edges(items: list[_OutputPage]) -> list[_OutputPage]:
@@ -212,20 +230,37 @@ def _warn_of_code(warn: Warn) -> None:
     warn("a barcode is too fine for this paper, and may not scan; give it wider bars or less data, or use wider paper")
 
 
+def _small_pt(parts: MeasuredPage, scale: float, layout: Layout) -> list[float]:
+    """The size on the paper of each line that is too small once it has shrunk."""
+    sizes = (dots * scale * 72 / layout.dpi for dots in parts.type_sizes_dots)
+    return [size for size in sizes if scale < 1 and size < SMALLEST_PT]
+
+
+def _warn_of_text(plans: list[tuple[_OutputPage, Plan]], layout: Layout, warn: Warn) -> None:
+    """Of the text as a whole, or else of its smallest part."""
+    warnings: list[str] = []
+    heights = [height * plan.scale for item, plan in plans if plan.scale < 1 for height in text_heights([item.parts])]
+    warn_of_small_text(heights, layout, warnings.append)
+    if warnings:
+        warn(warnings[0])
+    elif small := [size for item, plan in plans for size in _small_pt(item.parts, plan.scale, layout)]:
+        size = math.floor(statistics.median(small) * 10) / 10
+        warn(f"some text has shrunk to about {size:.1f} pt; make it larger or the page narrower, or use wider paper")
+
+
 def _pages(items: list[_OutputPage | None], shared: tuple[float, bool], layout: Layout, warn: Warn) -> Iterator[Page]:
     planned: list[tuple[_OutputPage, Plan] | None] = []
+    pages = [item.parts for item in items if item and not item.is_label]
+    shared_plans = iter(checked_plans(pages, shared[0], layout, wrap=shared[1]) if pages else ())
     for item in items:
         if item is None:
             planned.append(None)
-            continue
-        scale, wrap = (_label_scale(item.view, layout), False) if item.is_label else shared
-        planned.append((item, make_plan(item.parts, scale, layout, wrap=wrap)))
+        elif item.is_label:
+            planned.append((item, checked_plans([item.parts], _label_scale(item.view, layout), layout, wrap=False)[0]))
+        else:
+            planned.append((item, next(shared_plans)))
     plans = list(filter(None, planned))
-    warn_of_small_text(
-        [height * plan.scale for item, plan in plans if plan.scale < 1 for height in text_heights([item.parts])],
-        layout,
-        warn,
-    )
+    _warn_of_text(plans, layout, warn)
     if any(plan.unsaved_codes for _, plan in plans):
         _warn_of_code(warn)
     for note in dict.fromkeys(chain.from_iterable(_notes(item, plan) for item, plan in plans)):

@@ -3,6 +3,7 @@
 Nothing is encoded anew. A copy is used only if it scans as the same symbology with the same data.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -41,6 +42,11 @@ GRID_FIT_SHARE = 0.8  # of the best fit; multiples of the true grid fit too, so 
 LEAST_GRID_MODULES = 3  # few edges fit any very coarse grid by chance
 LEAST_SIDE_MODULES = 2  # a side of one means the length of a bar, in `Code.modules`
 
+# What is drawn over a code.
+OVERPRINT_CONTRAST_LEVELS = 64  # from what the code has there; a scan's noise is less
+LEAST_OVERPRINT_DOTS = 24  # in area, which is a pen's stroke across a few bars
+UNEVEN_SPARE_DOTS = 1  # that a module needs besides, if its edges are not put on whole dots
+
 # Drawing them again.
 NARROW_UNITS, WIDE_UNITS = 2, 5  # bars of two widths; 2.5 to 1 is within the 2 to 3 that those symbologies allow
 LEAST_MODULE_DOTS = 2  # a heated dot spreads, and would close a space of one dot
@@ -56,6 +62,8 @@ class Code(NamedTuple):
     least_dots: int  # the smallest that scans from thermal paper
     good_dots: int
     is_flanked: bool = False  # something other than a rule stands close beside it
+    clear_dots: int = 0  # of white around it, or at the ends of its bars
+    intact_scale: float = math.inf  # from which one that is overprinted scans as it is
 
     def size(self, dots: int, bar_dots: int) -> tuple[int, int]:
         """With modules of `dots`, and bars of that length."""
@@ -96,11 +104,23 @@ def find_codes(view: View, grey: Grey, mm: float) -> list[Code]:
         fine = max(1, min(FINE_PIXELS_PER_DOT, int((MOST_FINE_PIXELS / (candidate.width * candidate.height)) ** 0.5)))
         image = ImageOps.autocontrast(view.render(fine, candidate))
         for result in read_codes(image):
-            for code in _copies(np.asarray(image) < MIDDLE_LEVEL, result, fine):
+            for code in _copies(np.asarray(image), result, fine):
                 code = code._replace(box=code.box.moved(candidate.left, candidate.top).cut_to(view.extent))  # noqa: PLW2901
                 if not any(code.box.meets(other.box) for other in codes) and _scans_alike(code, result):
-                    codes.append(code._replace(is_flanked=_is_flanked(code.box, grey)))
+                    codes.append(
+                        code._replace(is_flanked=_is_flanked(code.box, grey), clear_dots=_clear_dots(code, grey))
+                    )
     return codes
+
+
+def _clear_dots(code: Code, grey: Grey) -> int:
+    box, clear = code.box, []
+    across, down = grey[box.top : box.bottom].min(0), grey[:, box.left : box.right].min(1)
+    for count, line, start, end in zip(code.modules.size, (across, down), box[:2], box[2:], strict=True):
+        if count > 1:
+            for outward in (line[: max(0, start - 1)][::-1], line[end + 1 :]):
+                clear.append(int(np.argmax(np.r_[outward < MIDDLE_LEVEL, True])))
+    return min(clear)
 
 
 def _is_flanked(box: Box, grey: Grey) -> bool:
@@ -120,29 +140,55 @@ def _scans_alike(code: Code, result: Reading) -> bool:
     return any(other[:2] == result[:2] for other in read_codes(copy))
 
 
-def _copies(ink: Mask, result: Reading, fine: int) -> Iterator[Code]:
-    """The code as its modules, or failing that as its dots at true size."""
+def _copies(grey: Grey, result: Reading, fine: int) -> Iterator[Code]:
+    """The code as its modules, or failing that as its dots at true size. Only those keep a stamp or a logo on it."""
+    ink = grey < MIDDLE_LEVEL
     kind, sideways = result.kind, result.is_sideways
     rough = result.box.cut_to(extent(ink))
     is_linear = kind not in SQUARE and "PDF417" not in kind and "Maxi" not in kind
     if is_linear and sideways:
-        ink, rough = ink.T, Box(rough.top, rough.left, rough.bottom, rough.right)
+        grey, ink, rough = grey.T, ink.T, Box(rough.top, rough.left, rough.bottom, rough.right)
     box = (_bars_box if is_linear else _matrix_box)(ink, rough, CORNER_ERROR_DOTS * fine)
     if box is None:
         return
     part = ink[within(box)]
     grid = _bars(part, kind) if is_linear else _sampled(part, _count(part), _count(part.T))
     unit = min(box.width / grid.shape[1], box.height / grid.shape[0]) / fine
-    plain = _sampled(
-        part, max(LEAST_SIDE_MODULES, round(box.width / fine)), max(LEAST_SIDE_MODULES, round(box.height / fine))
+    is_overprinted = _is_overprinted(grey[within(box)], grid, fine)
+    size = (max(LEAST_SIDE_MODULES, round(box.width / fine)), max(LEAST_SIDE_MODULES, round(box.height / fine)))
+    modules = _picture(grid)
+    plain = (
+        Image.fromarray(grey[within(box)]).resize(size, Image.Resampling.BOX)
+        if is_overprinted
+        else _picture(_sampled(part, *size))
     )
     if is_linear and sideways:
-        grid, plain, box = grid.T, plain.T, Box(box.top, box.left, box.bottom, box.right)
+        modules, plain = (image.transpose(Image.Transpose.TRANSPOSE) for image in (modules, plain))
+        box = Box(box.top, box.left, box.bottom, box.right)
     least = LEAST_UNIT_DOTS if is_linear and kind.startswith(TWO_WIDTHS) else LEAST_MODULE_DOTS
     good = GOOD_SQUARE_MODULE_DOTS if kind in SQUARE else least
-    for modules, *sizes in ((grid, unit, least, good), (plain, 1.0, 1, 1)):
-        picture = Image.fromarray(np.where(modules, 0, 255).astype(np.uint8))
-        yield Code(box.scaled(1 / fine), picture, sizes[0], int(sizes[1]), int(sizes[2]))
+    if not is_overprinted:
+        yield Code(box.scaled(1 / fine), modules, unit, least, good)
+    intact_scale = (least + UNEVEN_SPARE_DOTS) / unit if is_overprinted else math.inf
+    yield Code(box.scaled(1 / fine), plain, 1.0, 1, 1, intact_scale=intact_scale)
+
+
+def _picture(ink: Mask) -> Image.Image:
+    return Image.fromarray(np.where(ink, 0, 255).astype(np.uint8))
+
+
+def _is_overprinted(part: Grey, grid: Mask, fine: int) -> bool:
+    """Whether the page differs from the code's modules, away from their edges."""
+    black = np.asarray(_picture(grid).resize((part.shape[1], len(part)), Image.Resampling.NEAREST)) == 0
+    differing = np.zeros_like(black)
+    for colour in (black, ~black):
+        inner = ~widened(widened(~colour, fine + 1), fine + 1, 0)
+        inner[:fine] = inner[-fine:] = inner[:, :fine] = inner[:, -fine:] = False
+        if inner.any():
+            # Bars are compared along their own length, as ink spreads and their widths are only near to whole modules.
+            usual = np.median(part, 0) if len(grid) == 1 else np.median(part[inner])
+            differing |= inner & (np.abs(part - usual) > OVERPRINT_CONTRAST_LEVELS)
+    return int(differing.sum()) >= LEAST_OVERPRINT_DOTS * fine**2
 
 
 def _bars_box(ink: Mask, rough: Box, reach: int) -> Box | None:

@@ -3,13 +3,16 @@
 A gap is whatever looks the same all the way across: white, shading, a rule, or a row of dashes or dots.
 """
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from tillroll.imaging.layout.arrays import Grey, Mask, Span, spans
-from tillroll.imaging.page import MIDDLE_LEVEL, WHITE_FROM_LEVEL
+from tillroll.imaging.layout.measure.shapes import find_pictures
+from tillroll.imaging.page import WHITE_FROM_LEVEL
+from tillroll.imaging.sheet import Box
 
 NOISE_CONTRAST_LEVELS = 22  # less is noise, or too pale to print
 NARROW_MM = 1.0  # a cell that is only the end or the side of a rule or a panel
@@ -24,8 +27,6 @@ WORD_SPACE_SHARE = 0.24  # of a line's height; the letters of a word are closer
 WIDEST_SPACE_RATIO = 1.8  # to a line's height, which is a typewriter's space
 KEPT_GAP_MM = 6.0  # at most, which is a barcode's quiet zone
 PLAIN_CONTRAST_LEVELS = 2 * NOISE_CONTRAST_LEVELS  # along a row of a gap, which allows for noise both ways
-THICKEST_RULE_MM = 1.5 * NARROW_MM  # more dark rows than this make a solid shape
-SOLID_GAP_MM = 40.0  # a narrower dark shape is a picture, not a banner
 
 # Leaders, and rules that are typed as a row of characters.
 BACKGROUND_PERCENTILE = 75  # most of a line is background, so this level is its paper or its shading
@@ -81,12 +82,13 @@ def find_bands(grey: Grey, mm: float) -> list[Band]:
         )
     cuts = sorted({0, len(grey), *np.flatnonzero(np.diff(busy + 2 * has_edges)) + 1})
     bands: list[Band] = []
+    pictures = find_pictures(grey, mm)
     for top, bottom in pairwise(map(int, cuts)):
-        band = _band(top, grey[top:bottom], edges[top:bottom], mm)._replace(joins=not busy[top])
+        band = _band(top, grey[top:bottom], edges[top:bottom], pictures, mm)._replace(joins=not busy[top])
         # An accent or a dot above a line belongs to it.
         if len(bands) > 1 and band.is_text and not bands[-1].cells and _is_accent(bands[-2], band, grey):
             start = bands[-2].top
-            band, bands[-2:] = _band(start, grey[start:bottom], edges[start:bottom], mm), []
+            band, bands[-2:] = _band(start, grey[start:bottom], edges[start:bottom], pictures, mm), []
         bands.append(band)
     return bands
 
@@ -100,21 +102,24 @@ def _is_accent(above: Band, line: Band, grey: Grey) -> bool:
     )
 
 
-def _band(top: int, grey: Grey, edges: Mask, mm: float) -> Band:
-    height, edged = len(grey), edges.any(0)
+def _band(top: int, grey: Grey, edges: Mask, pictures: Sequence[Box], mm: float) -> Band:
+    height, edged = len(grey), np.asarray(edges.any(0))
     if not edged.any():
         return Band(top, top + height)
     leaders = _leaders(grey, mm) if height <= TEXT_MM[1] * mm else []
     is_leader = np.zeros_like(edged)
     for left, right in leaders:
         is_leader[left:right] = True
+    for box in pictures:
+        if box.top < top + height and top < box.bottom:
+            edged[box.left : box.right], is_leader[box.left : box.right] = True, False
     least_gap = min(max(WIDEST_SPACE_RATIO * height, LEAST_GAP_MM * mm), SURE_GAP_MM * mm)
     joined: list[Span] = []
     for left, right in spans(edged & ~is_leader, LEAST_GAP_MM * mm):
         start = joined[-1][1] if joined else left
         beside_rule = bool(joined) and min(right - left, start - joined[-1][0]) <= NARROW_MM * mm
         is_wide = left - start >= least_gap or beside_rule
-        if joined and not (is_wide and (is_leader[start:left].any() or _is_plain(grey[:, start:left], mm))):
+        if joined and not (is_wide and (is_leader[start:left].any() or _is_plain(grey[:, start:left]))):
             joined[-1] = (joined[-1][0], right)
         else:
             joined.append((left, right))
@@ -129,12 +134,8 @@ def _band(top: int, grey: Grey, edges: Mask, mm: float) -> Band:
     return Band(top, top + height, tuple(cells), False, is_text, tuple(words))
 
 
-def _is_plain(gap: Grey, mm: float) -> bool:
-    darkest = gap.min(1)
-    is_solid = np.count_nonzero(darkest < MIDDLE_LEVEL) > THICKEST_RULE_MM * mm
-    return bool((gap.max(1) - darkest).max() <= PLAIN_CONTRAST_LEVELS) and (
-        not is_solid or gap.shape[1] >= SOLID_GAP_MM * mm
-    )
+def _is_plain(gap: Grey) -> bool:
+    return bool((gap.max(1) - gap.min(1)).max() <= PLAIN_CONTRAST_LEVELS)
 
 
 def _leaders(grey: Grey, mm: float) -> list[Span]:

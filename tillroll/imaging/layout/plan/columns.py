@@ -3,24 +3,27 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from tillroll.imaging.layout.measure.lines import Band, Cell
+from tillroll.imaging.layout.measure.lines import Band
+from tillroll.imaging.layout.measure.tables import ALIGNED_DOTS, is_centred
 
-ALIGNED_DOTS = 4  # letters begin and end a little inside their boxes
-CENTRED_DOTS = 3 * ALIGNED_DOTS  # that the margins of a centred line may differ by, as both its ends are inexact
-CENTRED_PERCENT = 1  # of the page's width besides, as the page's own edges are only those of its ink
+GUTTER_DOTS = 16  # about 2 mm, which stays white down a whole table between two of its columns
 
 Place = tuple[int, int]  # a band, and a cell of it
 
 
 class Columns:
-    """Cells that line up or touch form a column, which moves as one. A gap can close by no more than its slack."""
+    """Cells that line up, touch, or stand above each other in a table form a column, which moves as one.
 
-    def __init__(self, bands: Sequence[Band], width: int) -> None:
+    A gap can close by no more than its slack.
+    """
+
+    def __init__(self, bands: Sequence[Band], width: int, tables: Sequence[range] = ()) -> None:
         self._bands, self._width = bands, width
         self._cells = {(row, index): cell for row, band in enumerate(bands) for index, cell in enumerate(band.cells)}
         self._parent = {place: place for place in self._cells}
         for first, second in (*self._touching(), *self._aligned()):
             self._parent[self._column(first)] = self._column(second)
+        gutters = [gutter for table in tables for gutter in self._join_table(table)]
         self._reach: dict[Place, tuple[int, int]] = {}
         self._slack: dict[tuple[Place, Place], int] = {}
         for place, cell in sorted(self._cells.items(), key=lambda item: item[1].left):
@@ -28,8 +31,10 @@ class Columns:
             left, right = self._reach.get(column, cell[:2])
             self._reach[column] = min(left, cell.left), max(right, cell.right)
             if place[1]:
-                pair = (self._column((place[0], place[1] - 1)), column)
-                self._slack[pair] = min(cell.slack, self._slack.get(pair, cell.slack))
+                gutters.append(((place[0], place[1] - 1), place, cell.slack))
+        for before, after, slack in gutters:
+            pair = (self._column(before), self._column(after))
+            self._slack[pair] = min(slack, self._slack.get(pair, slack))
         self._earliest = self._pushed_right({column: -left for column, (left, _) in self._reach.items()})
         self.least_width = max((self._reach[column][1] + shift for column, shift in self._earliest.items()), default=0)
 
@@ -47,8 +52,21 @@ class Columns:
                         if above.left < below.right and below.left < above.right:
                             yield (row, first), (row + 1, second)
 
-    def is_centred(self, cell: Cell) -> bool:
-        return abs(cell.left + cell.right - self._width) <= CENTRED_DOTS + self._width * CENTRED_PERCENT // 100
+    def _join_table(self, table: range) -> list[tuple[Place, Place, int]]:
+        """Leaves only the gaps that run down the whole table. Gives the cells on both sides of each, and its slack."""
+        places = [(row, index) for row in table for index in range(len(self._bands[row].cells))]
+        gutters = []
+        last = None  # the cell that reaches furthest to the right so far
+        for place in sorted(places, key=self._cells.__getitem__):
+            cell = self._cells[place]
+            if last and (gap := cell.left - self._cells[last].right) >= 0:
+                kept = ALIGNED_DOTS if cell.is_narrow or self._cells[last].is_narrow else GUTTER_DOTS
+                gutters.append((last, place, max(0, gap - kept)))
+            elif last:
+                self._parent[self._column(place)] = self._column(last)
+            if not last or cell.right > self._cells[last].right:
+                last = place
+        return gutters
 
     def _aligned(self) -> Iterator[tuple[Place, Place]]:
         """A line in the middle lines up with the page, even where it happens to begin above a column."""
@@ -56,7 +74,7 @@ class Columns:
         places = [
             place
             for place, cell in self._cells.items()
-            if not cell.is_narrow and not (len(wide[place[0]]) == 1 and self.is_centred(cell))
+            if not cell.is_narrow and not (len(wide[place[0]]) == 1 and is_centred(cell, self._width))
         ]
         for left_share in (1.0, 0.0, 0.5):  # by left edges, right edges, then middles
             at = {place: self._cells[place].right - left_share * self._cells[place].width for place in places}

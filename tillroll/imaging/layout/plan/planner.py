@@ -1,14 +1,16 @@
 """Makes the plan for a measured page: its scale, which lines wrap, which gaps close, and where its codes go."""
 
+import math
 import statistics
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
 from tillroll.imaging.layout.fit import LONG_GAP_MM, OVERHANG_DOTS, SMALLEST_PT, fitting_scale, text_pt
 from tillroll.imaging.layout.measure.codes import Code
 from tillroll.imaging.layout.measure.lines import Band, Cell
-from tillroll.imaging.layout.plan.columns import ALIGNED_DOTS, Columns
-from tillroll.imaging.layout.plan.steps import Move, PlacedCode, Plan, Rows
+from tillroll.imaging.layout.measure.tables import ALIGNED_DOTS, is_centred, spans_columns
+from tillroll.imaging.layout.plan.check import faults
+from tillroll.imaging.layout.plan.columns import Columns
+from tillroll.imaging.layout.plan.steps import MeasuredPage, Move, PlacedCode, Plan, Rows
 from tillroll.imaging.page import Layout
 from tillroll.imaging.sheet import Box
 
@@ -24,42 +26,53 @@ LINE_SPACING_SHARE = 0.3  # of their height, between the parts of a wrapped line
 # Codes.
 EVEN_ENOUGH_DOTS = 4  # a module this large does not mind a dot more or less
 WHOLE_MODULE_ERROR_DOTS = 0.05  # a module this near to whole dots is whole, but for the error in measuring it
-MODULE_GROWTH_RATIO = 1.05  # a code may grow this much in its place, rather than lose a dot from each module
+MODULE_GROWTH_RATIO = 1.25  # a code may grow this much in its place, rather than lose a dot from each module
+GROWTH_WHITE_SHARE = 0.3  # of the white around it, which it may grow into; the rest is its quiet zone
+CELL_SPARE_DOTS = 1  # on each side, which is all that it may grow where that white may close up
+TRUE_SIZE_SHARE = 0.93  # a code on whole dots that is smaller than this has lost its true size
 LEAST_BAR_MM = 6  # on a line of their own, so that shrinking leaves bars long enough to aim a scanner at
 LEAST_SIDE_WHITE_DOTS = 8  # a code with less beside it fills the page, has no side to keep to, and is centred
 
 
-class MeasuredPage(NamedTuple):
-    width: int
-    bands: Sequence[Band]
-    codes: Sequence[Code] = ()
-    is_rigid: bool = False  # a label or a picture, in which nothing moves
-    closes_gaps: bool = False
+def _is_under(cell: Cell, other: Cell) -> bool:
+    return cell.left < other.right and other.left < cell.right
 
 
 def _stands_alone(code: Code, bands: Sequence[Band]) -> bool:
     if code.is_flanked:
         return False
-    cells = (cell for band in bands if band.top < code.box.bottom and band.bottom > code.box.top for cell in band.cells)
+    cells = (
+        cell
+        for row, band in enumerate(bands)
+        if band.top < code.box.bottom and band.bottom > code.box.top
+        for cell in band.cells
+        if not (cell.is_narrow and row and any(_is_under(cell, other) for other in bands[row - 1].cells))  # a rule
+    )
     margin = code.box.height // 2 + ALIGNED_DOTS
     # A lone code's rows are left out, with all that is in them. Only the caption of upright bars may stick out.
     side = margin if code.modules.height == 1 else ALIGNED_DOTS
-    return all(
-        cell.is_narrow or (cell.left > code.box.left - side and cell.right < code.box.right + side) for cell in cells
-    ) and all(
-        band.top >= code.box.top - margin and band.bottom <= code.box.bottom + margin
+    return all(cell.left > code.box.left - side and cell.right < code.box.right + side for cell in cells) and all(
+        band.top >= code.box.top - ALIGNED_DOTS and band.bottom <= code.box.bottom + margin
         for band in bands
         if band.top < code.box.bottom and band.bottom > code.box.top and not band.joins
     )
 
 
-def _wrappable(bands: Sequence[Band]) -> set[int]:
-    """Lines of words alone. One that ends in the price column is a row of the table."""
+def _wrappable(parts: MeasuredPage) -> set[int]:
+    """Lines of words alone. One that ends in the price column, or keeps to one column, is a part of its table."""
+    bands = parts.bands
+    in_column = {
+        row
+        for table in parts.tables
+        for row in table
+        if bands[row].words and not spans_columns(bands[row], bands[table.start : table.stop])
+    }
     ends = [band.cells[-1].right for band in bands if band.is_text and len(band.cells) > 1]
     return {
         row
         for row, band in enumerate(bands)
         if len(band.words) >= LEAST_WRAPPED_WORDS
+        and row not in in_column
         and not any(other.cells for other in bands[max(0, row - 1) : row + 2] if other is not band)
         and not (
             band.cells[0].left <= FLUSH_LEFT_DOTS
@@ -85,9 +98,9 @@ def _without(parts: MeasuredPage, rows: set[int]) -> list[Band]:
 def _least_width(parts: MeasuredPage, *, wrap: bool) -> int:
     if parts.is_rigid:
         return parts.width
-    rows = _wrappable(parts.bands) if wrap else set()
+    rows = _wrappable(parts) if wrap else set()
     words = (right - left for row in rows for left, right in parts.bands[row].words)
-    return max(1, Columns(_without(parts, rows), parts.width).least_width, *words)
+    return max(1, Columns(_without(parts, rows), parts.width, parts.tables).least_width, *words)
 
 
 def text_heights(pages: Sequence[MeasuredPage]) -> list[int]:
@@ -108,23 +121,43 @@ def choose_scale(pages: Sequence[MeasuredPage], layout: Layout, *, wraps_freely:
     return (wrapped, True) if is_needed and wrapped >= whole * WRAP_GAIN_RATIO else (whole, False)
 
 
+def checked_plans(pages: Sequence[MeasuredPage], scale: float, layout: Layout, *, wrap: bool) -> list[Plan]:
+    """The first plans that pass their check on every page, at one scale."""
+    for plans in _ever_simpler(pages, scale, layout, wrap=wrap):
+        if not any(any(faults(parts, plan, layout)) for parts, plan in zip(pages, plans, strict=True)):
+            return plans
+    scale = min(scale, *(fitting_scale(parts.width, layout) for parts in pages))
+    return [_plain_shrink(parts, scale) for parts in pages]
+
+
+def _ever_simpler(pages: Sequence[MeasuredPage], scale: float, layout: Layout, *, wrap: bool) -> Iterator[list[Plan]]:
+    if wrap:
+        yield [make_plan(parts, scale, layout, wrap=True) for parts in pages]
+    for simpler in (pages, [parts._replace(is_rigid=True) for parts in pages]):
+        scale = min(scale, shared_scale(simpler, layout, wrap=False))
+        yield [make_plan(parts, scale, layout) for parts in simpler]
+
+
+def _plain_shrink(parts: MeasuredPage, scale: float) -> Plan:
+    unsaved = sum(scale < 1 and code.unit_dots * scale < code.least_dots for code in parts.codes)
+    return Plan(scale, parts.width, [Rows(0, parts.bands[-1].bottom, (Move(0, parts.width, 0),))], unsaved)
+
+
 def make_plan(parts: MeasuredPage, scale: float, layout: Layout, *, wrap: bool = False) -> Plan:
     room = int(layout.head_dots / scale)
     width = parts.width if parts.width * scale <= layout.head_dots + OVERHANG_DOTS or parts.is_rigid else room
-    long = {row for row in _wrappable(parts.bands) if parts.bands[row].cells[0].width > width} if wrap else set()
+    long = {row for row in _wrappable(parts) if parts.bands[row].cells[0].width > width} if wrap else set()
     bands = list(parts.bands) if parts.is_rigid else _without(parts, long)
-    columns = Columns([] if parts.is_rigid else bands, parts.width)
+    columns = Columns([], parts.width) if parts.is_rigid else Columns(bands, parts.width, parts.tables)
     if wrap and columns.least_width > width:  # a shorter line ties two columns together
-        long = _wrappable(parts.bands)
+        long = _wrappable(parts)
         bands = _without(parts, long)
-        columns = Columns(bands, parts.width)
+        columns = Columns(bands, parts.width, parts.tables)
     shifts = [] if parts.is_rigid else columns.shifts(width)
-    placed_codes = [(code, _place_code(code, parts, scale, width, layout)) for code in parts.codes]
-    # One that keeps its size and its lines is drawn again only if its modules are uneven.
     placed_codes = [
-        (code, placed)
-        for code, placed in placed_codes
-        if scale != 1 or _is_uneven(code) or (not parts.is_rigid and _stands_alone(code, parts.bands))
+        (code, _place_code(code, parts, scale, width, layout))
+        for code in parts.codes
+        if not _is_left_alone(code, parts, scale)
     ]
     steps: list[Rows | PlacedCode] = [placed for _, placed in placed_codes if placed and placed.left_dots is None]
     own_lines = [placed for _, placed in placed_codes if placed and placed.left_dots is not None]
@@ -134,7 +167,7 @@ def make_plan(parts: MeasuredPage, scale: float, layout: Layout, *, wrap: bool =
         replaced = any(_is_only(placed.code, parts.bands[row], parts) for placed in own_lines)
         if row in long:
             pieces = _wrapped(
-                band, parts.bands[row].height, columns.is_centred(parts.bands[row].cells[0]), parts.width, width
+                band, parts.bands[row].height, is_centred(parts.bands[row].cells[0], parts.width), parts.width, width
             )
             steps += pieces
             wrapped += len(pieces) > 1
@@ -155,6 +188,34 @@ def make_plan(parts: MeasuredPage, scale: float, layout: Layout, *, wrap: bool =
             steps[-1] = last._replace(top=max(last.top, min(placed.code.box.bottom for placed in due)))
         steps[at:at] = due
     return Plan(scale, width, steps, sum(placed is None for _, placed in placed_codes), wrapped, closed)
+
+
+def _is_left_alone(code: Code, parts: MeasuredPage, scale: float) -> bool:
+    """One that keeps its size and its lines is drawn again only if that evens its modules.
+
+    Bars would rather stay uneven than lose their true size. Uneven squares scan too badly for that.
+    """
+    if not parts.is_rigid and _stands_alone(code, parts.bands):
+        return False
+    if scale == 1:
+        shrinks = _dots_in_place(code, parts, scale) < code.unit_dots * TRUE_SIZE_SHARE
+        return not _is_uneven(code) or (shrinks and 1 in code.modules.size)
+    return scale >= code.intact_scale
+
+
+def _whole_dots(module_dots: float) -> int:
+    """The nearest that does not lose its size."""
+    return max(round(module_dots), math.ceil(module_dots * TRUE_SIZE_SHARE))
+
+
+def _dots_in_place(code: Code, parts: MeasuredPage, scale: float) -> int:
+    """The largest whole module that has room where the code is."""
+    spare = max(CELL_SPARE_DOTS, code.clear_dots * scale * GROWTH_WHITE_SHARE * parts.is_rigid)
+    length = scale * max(
+        side for side, count in zip((code.box.width, code.box.height), code.modules.size, strict=True) if count > 1
+    )
+    exact = code.unit_dots * scale
+    return min(_whole_dots(exact), int(exact * min(MODULE_GROWTH_RATIO, 1 + 2 * spare / length)))
 
 
 def _is_uneven(code: Code) -> bool:
@@ -191,16 +252,18 @@ def _is_only(code: Code, band: Band, parts: MeasuredPage) -> bool:
 
 def _place_code(code: Code, parts: MeasuredPage, scale: float, width: int, layout: Layout) -> PlacedCode | None:
     """In its place if it is large enough there, else on a line of its own, else turned. None if there is no room."""
-    bar_dots = round((code.box.width if code.modules.width == 1 else code.box.height) * scale)
+    true_bar_dots = code.box.width if code.modules.width == 1 else code.box.height
+    bar_dots = round(true_bar_dots * scale)
     alone = not parts.is_rigid and _stands_alone(code, parts.bands)
-    dots = int(code.unit_dots * scale * MODULE_GROWTH_RATIO)
+    dots = _dots_in_place(code, parts, scale)
     if not alone and (dots >= code.good_dots or (dots >= code.least_dots and parts.is_rigid) or scale == 1):
         return PlacedCode(code, code.size(max(1, dots), bar_dots))
     if layout.on_labels:
         return None
-    bar_dots = max(bar_dots, round(LEAST_BAR_MM * layout.mm))
+    bar_dots = max(true_bar_dots if alone else bar_dots, round(LEAST_BAR_MM * layout.mm))
+    wanted_dots = max(code.good_dots, _whole_dots(code.unit_dots) if alone else round(code.unit_dots * scale))
     for is_turned in (False, True):
-        for dots in range(max(code.good_dots, round(code.unit_dots * scale)), code.least_dots - 1, -1):
+        for dots in range(wanted_dots, code.least_dots - 1, -1):
             size = code.size(dots, bar_dots)[:: -1 if is_turned else 1]
             if size[0] <= layout.head_dots:
                 share = (

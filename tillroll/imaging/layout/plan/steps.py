@@ -1,8 +1,24 @@
-"""What a plan is: the steps that the planner writes and `draw` carries out."""
+"""What a plan is made from, and what it is: the steps that the planner writes and `draw` carries out."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from tillroll.imaging.layout.measure.codes import Code
+from tillroll.imaging.layout.measure.lines import Band
+from tillroll.imaging.layout.measure.tables import find_tables
+
+
+class MeasuredPage(NamedTuple):
+    width: int
+    bands: Sequence[Band]
+    codes: Sequence[Code] = ()
+    is_rigid: bool = False  # a label or a picture, in which nothing moves
+    closes_gaps: bool = False
+    type_sizes_dots: Sequence[float] = ()
+
+    @property
+    def tables(self) -> list[range]:
+        return find_tables(self.bands, self.width)
 
 
 class Move(NamedTuple):
