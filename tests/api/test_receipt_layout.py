@@ -1,7 +1,7 @@
 import pytest
 from PIL import Image
 
-from tests.support import ONE_OF_EACH, ink_box, ink_runs
+from tests.support import ONE_OF_EACH, ink_box, ink_runs, scan
 from tillroll.api import Receipt
 from tillroll.emulator import render
 from tillroll.errors import TillrollError
@@ -71,3 +71,12 @@ def test_an_unknown_queue_names_the_others(queue, monkeypatch):
     monkeypatch.setenv("CUPS_SERVER", till.cups.env["CUPS_SERVER"])
     with pytest.raises(TillrollError, match=f"no queue 'nope'.*{till.name}"):
         Receipt().text("x").print("nope")
+
+
+@pytest.mark.parametrize("model", ["escpos-80", "epson-tm-t88v", "woosim-dt380", "wizarpos-58", "star-tsp100"])
+def test_a_receipt_stays_within_a_narrow_label(model):
+    receipt = Receipt().text("Organic bananas from Ecuador, class one").row("1 kg", "2.49").rule().barcode("4821")
+    paper = render(find(model), receipt.to_bytes(model, {"MediaType": "Fixed", "PageSize": "Custom.40x60mm"}))
+    left, _, right, _ = ink_box(paper)
+    assert (left + right, right - left) == pytest.approx((paper.dots, find(model).to_dots(40)), abs=8)
+    assert (scan(paper), paper.row >= find(model).to_dots(60)) == ({"4821"}, True)

@@ -20,7 +20,7 @@ from tillroll.errors import MissingFileError, OptionError, UnreadableFileError
 from tillroll.imaging.layout.resample import fit_sheet
 from tillroll.imaging.page import Page, Warn
 from tillroll.imaging.readers import picture
-from tillroll.job.body import Body, encode_page
+from tillroll.job.body import Body, centred, encode_page
 from tillroll.job.settings import Settings, check_names, ignore, no_buzzer, resolve
 from tillroll.job.writer import Writer
 from tillroll.models import find
@@ -261,22 +261,32 @@ class Receipt:
                 **cutting, **{name: when if due.get(when) else "None" for name, when in signals.items()}
             )
             piece = piece._replace(standard=settings.standard._replace(copies=1))
-            setters.append(Typesetter(piece.model, piece.chosen["TextMode"]))
+            setters.append(Typesetter(_narrowed(piece).model, piece.chosen["TextMode"]))
             stream += b"".join(Writer(piece).job([_body(blocks, piece, setters[-1])]))
         warn_about(setters, settings.warn)
         return stream
 
 
+def _narrowed(settings: Settings) -> Settings:
+    """As if the head were no wider than the paper."""
+    if settings.page_dots == settings.model.dots:
+        return settings
+    graphics = next(name for name, mode in settings.model.graphics_modes.items() if mode.only_dots is None)
+    return settings._replace(model=settings.model._replace(dots=settings.page_dots, graphics=graphics))
+
+
 def _body(blocks: list[Block], settings: Settings, setter: Typesetter) -> Body:
-    pieces = [block(settings, setter) for block in blocks]
-    turned = settings.chosen["Rotate"] != "0" or settings.standard.mirror
-    if not (turned or settings.chosen["MediaType"] == "Fixed"):
+    narrowed = _narrowed(settings)
+    pieces = [block(narrowed, setter) for block in blocks]
+    is_drawn = settings.chosen["Rotate"] != "0" or settings.standard.mirror or narrowed is not settings
+    if not (is_drawn or settings.chosen["MediaType"] == "Fixed"):
         return [*pieces, 0.0]
     # These need the page's dots or its length, which only printing it tells.
-    paper = render(settings.model, settings.model.driver.begin_page() + b"".join(pieces))
+    driver = narrowed.model.driver
+    paper = render(narrowed.model, driver.begin_page() + b"".join(pieces) + driver.end_page())
     length_dots = max(paper.length_dots, settings.layout.label_dots or 0)
     return (
-        encode_page(Page([paper.rows()], length_dots), settings)
-        if turned
+        encode_page(centred(Page([paper.rows()], length_dots), settings), settings)
+        if is_drawn
         else [*pieces, float(length_dots - paper.row)]
     )
