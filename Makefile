@@ -2,7 +2,7 @@
 PYTHON = /usr/bin/python3
 BIN = .venv/bin
 
-.PHONY: demo deb test-package test-clean test-usb test-apps test lint bench generated
+.PHONY: demo deb test-package test-clean test-usb test-apps test-newest test lint bench generated
 
 demo:
 	@devtools/install.sh demo
@@ -21,6 +21,11 @@ test-usb: .venv/ready
 test-apps: .venv/ready .venv/escpos/ready .venv/receiptline/ready
 	@devtools/install.sh demo test apps
 	$(BIN)/python -m pytest -m apps tests/apps
+
+# The HTML and text tests again, on the WeasyPrint and chardet that pip installs, which are newer than Debian's.
+test-newest: .venv/newest/ready
+	@devtools/install.sh demo test
+	.venv/newest/bin/python -m pytest tests/imaging/readers/test_markup*.py tests/job/test_*text.py
 
 deb:
 	@devtools/install.sh deb
@@ -66,6 +71,11 @@ generated:
 .venv/escpos/ready: | .venv/ready
 	$(PYTHON) -m venv --system-site-packages .venv/escpos
 	.venv/escpos/bin/pip install --quiet python-escpos==3.1
+	@touch $@
+
+.venv/newest/ready: devtools/newest-requirements.txt | .venv/ready
+	$(PYTHON) -m venv --system-site-packages .venv/newest
+	.venv/newest/bin/pip install --quiet -r $<
 	@touch $@
 
 # Node from other sources brings its own npm, with which Debian's conflicts.

@@ -14,8 +14,16 @@ setup(
     python_requires=">=3.11",
     packages=find_packages(include=["tillroll", "tillroll.*"]),
     package_data={"tillroll": ["py.typed"], "tillroll.cups": ["tillroll.types", "tillroll.convs"]},
-    install_requires=["Pillow>=9.4", "pyserial>=3.5", "pyusb>=1.2", "chardet>=5.1,<6", "numpy>=1.24", "zxing-cpp>=1.4"],
-    extras_require={"cups": ["pycups>=2.0"], "html": ["weasyprint>=57,<68"]},
+    install_requires=[
+        "Pillow>=9.4",
+        "pyserial>=3.5",
+        "pyusb>=1.2",
+        "chardet>=5.1,<6",
+        "numpy>=1.24",
+        "zxing-cpp>=1.4",
+        "webencodings>=0.5",
+    ],
+    extras_require={"cups": ["pycups>=2.0"], "html": ["weasyprint>=57,<71"]},
     entry_points={"console_scripts": ["tillroll = tillroll.cli:main"]},
     classifiers=["Operating System :: POSIX :: Linux", "Programming Language :: Python :: 3", "Topic :: Printing"],
 )

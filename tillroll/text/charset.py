@@ -124,11 +124,25 @@ def read_text(data: bytes, encoding: str | None, warn: Warn, font_codec: str | N
     return clean(text, warn)
 
 
+def _codec_of_label(label: str) -> str | None:
+    """Python's name for what a browser reads under this label, unless that is Unicode."""
+    import webencodings
+
+    known = webencodings.lookup(label)
+    name = encodings.widest(known.codec_info.name if known and known.name != "replacement" else label).lower()
+    # HTML reads x-user-defined as Windows-1252, and a browser's ISO-2022-JP includes half-width katakana.
+    return (
+        None if name.startswith("utf") else {"x-user-defined": "cp1252", "iso2022_jp": "iso2022_jp_ext"}.get(name, name)
+    )
+
+
 def read_markup(data: bytes, encoding: str | None, warn: Warn, font_codec: str | None = None) -> str:
     """HTML or SVG. One that was saved again as Unicode keeps its old declaration, so that counts only for the rest."""
     import re
 
     said = re.search(rb"""<(?:meta[^>]+charset|\?xml[^>]+encoding)\s*=\s*["']?([\w.:-]+)""", data[:4096], re.IGNORECASE)
-    declared = said[1].decode() if said and not said[1].lower().startswith(b"utf") else None
+    declared = _codec_of_label(said[1].decode()) if said else None
+    if declared and declared.startswith("iso2022") and data.isascii() and not encodings.split(encoding)[0]:
+        data = (_leniently(data, declared) or data.decode()).encode()  # it has seven bits, and so passes for UTF-8
     text = decode(data, encoding, warn, font_codec=font_codec, declared=declared)
     return unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\0").removesuffix("\x1a"))
