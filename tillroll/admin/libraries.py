@@ -13,6 +13,7 @@ PACKAGES = {
     "numpy": ("python3-numpy", "numpy"),
     "zxingcpp": ("python3-zxing-cpp", "zxing-cpp"),
     "chardet": ("python3-chardet", "chardet"),
+    "webencodings": ("python3-webencodings", "webencodings"),
     "cups": ("python3-cups", "pycups"),
 }
 SYSTEM_PYTHON, SYSTEM_LIBRARIES = "/usr/bin/python3", "/usr/lib/python3/dist-packages"
