@@ -104,6 +104,16 @@ def test_the_paper_keeps_a_random_table_and_its_logo(seed):
     assert_same_table(table, after)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_table_keeps_its_columns_on_the_next_page(seed):
+    rng = random.Random(seed)
+    table = random_table(rng)
+    rest = [box for box in table if box.top == table[-1].top]
+    rest[0] = rest[0]._replace(right=rest[0].right + 120)
+    rest += [box.moved(0, 40) for box in rest]
+    assert_same_table(table + rest, marks(laid_out(drawn_page(table, None, rng), drawn_page(rest, None, rng))))
+
+
 HEADINGS, VALUES = (Cell(0, 100), Cell(600, 700, 480), Cell(1400, 1500, 680)), (Cell(0, 300), Cell(640, 680, 320))
 TABLE = MeasuredPage(1500, [Band(0, 20, HEADINGS), Band(20, 40), Band(40, 60, VALUES)])
 

@@ -37,13 +37,15 @@ def spans_columns(line: Band, table: Iterable[Band]) -> bool:
     return any(len(_met(_content(row), cell[:2])) > 1 for row in table for cell in _content(line))
 
 
-def _goes_on(above: Sequence[Band], below: Sequence[Band]) -> bool:
-    """Whether the fullest rows of both have their cells in the same columns."""
-    upper, lower = (max(map(_content, bands), key=len) for bands in (above, below))
-    met = [_met(upper, cell[:2]) for cell in lower]
-    shared = len({cells[0] for cells in met if len(cells) == 1})
-    is_sparse_row = len(upper) >= SHARED_COLUMNS and shared == len(lower)
-    return shared >= SHARED_COLUMNS or is_sparse_row
+def goes_on(above: Sequence[Band], below: Sequence[Band]) -> bool:
+    """Whether the fullest row below has its cells in the columns of a row above, be it full or sparse."""
+    lower = max(map(_content, below), key=len)
+    for upper in map(_content, above):
+        met = [_met(upper, cell[:2]) for cell in lower]
+        shared = len({cells[0] for cells in met if len(cells) == 1})
+        if len(upper) >= SHARED_COLUMNS and shared >= min(SHARED_COLUMNS, len(lower)):
+            return True
+    return False
 
 
 def find_tables(bands: Sequence[Band], page_width: int) -> list[range]:
@@ -68,7 +70,7 @@ def find_tables(bands: Sequence[Band], page_width: int) -> list[range]:
                 if spans_columns(line, core) or any(_is_title(cell, core, page_width) for cell in _content(line)):
                     break
                 ends[end] = index
-        if tables and _goes_on(bands[tables[-1].start : tables[-1].stop], core):
+        if tables and goes_on(bands[tables[-1].start : tables[-1].stop], core):
             ends[0] = tables.pop().start
         tables.append(range(ends[0], ends[1] + 1))
     return tables

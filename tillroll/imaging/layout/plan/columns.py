@@ -17,7 +17,7 @@ class Columns:
     A gap can close by no more than its slack.
     """
 
-    def __init__(self, bands: Sequence[Band], width: int, tables: Sequence[range] = ()) -> None:
+    def __init__(self, bands: Sequence[Band], width: int, tables: Sequence[Sequence[int]] = ()) -> None:
         self._bands, self._width = bands, width
         self._cells = {(row, index): cell for row, band in enumerate(bands) for index, cell in enumerate(band.cells)}
         self._parent = {place: place for place in self._cells}
@@ -52,7 +52,7 @@ class Columns:
                         if above.left < below.right and below.left < above.right:
                             yield (row, first), (row + 1, second)
 
-    def _join_table(self, table: range) -> list[tuple[Place, Place, int]]:
+    def _join_table(self, table: Sequence[int]) -> list[tuple[Place, Place, int]]:
         """Leaves only the gaps that run down the whole table. Gives the cells on both sides of each, and its slack."""
         places = [(row, index) for row in table for index in range(len(self._bands[row].cells))]
         gutters = []

@@ -3,6 +3,7 @@
 import math
 import statistics
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from tillroll.imaging.layout.fit import LONG_GAP_MM, OVERHANG_DOTS, SMALLEST_PT, fitting_scale, text_pt
 from tillroll.imaging.layout.measure.codes import Code
@@ -10,6 +11,7 @@ from tillroll.imaging.layout.measure.lines import Band, Cell
 from tillroll.imaging.layout.measure.tables import ALIGNED_DOTS, is_centred, spans_columns
 from tillroll.imaging.layout.plan.check import faults
 from tillroll.imaging.layout.plan.columns import Columns
+from tillroll.imaging.layout.plan.runs import PageRun, page_runs
 from tillroll.imaging.layout.plan.steps import MeasuredPage, Move, PlacedCode, Plan, Rows
 from tillroll.imaging.page import Layout
 from tillroll.imaging.sheet import Box
@@ -25,8 +27,9 @@ LINE_SPACING_SHARE = 0.3  # of their height, between the parts of a wrapped line
 
 # Codes.
 EVEN_ENOUGH_DOTS = 4  # a module this large does not mind a dot more or less
+LEAST_UNEVEN_BAR_DOTS = 2.5  # bars of a finer module may not scan if their edges are rounded
 WHOLE_MODULE_ERROR_DOTS = 0.05  # a module this near to whole dots is whole, but for the error in measuring it
-MODULE_GROWTH_RATIO = 1.25  # a code may grow this much in its place, rather than lose a dot from each module
+MODULE_GROWTH_RATIO = 1.4  # a code may grow this much in its place, rather than lose a dot from each module
 GROWTH_WHITE_SHARE = 0.3  # of the white around it, which it may grow into; the rest is its quiet zone
 CELL_SPARE_DOTS = 1  # on each side, which is all that it may grow where that white may close up
 TRUE_SIZE_SHARE = 0.93  # a code on whole dots that is smaller than this has lost its true size
@@ -95,12 +98,17 @@ def _without(parts: MeasuredPage, rows: set[int]) -> list[Band]:
     ]
 
 
-def _least_width(parts: MeasuredPage, *, wrap: bool) -> int:
-    if parts.is_rigid:
-        return parts.width
-    rows = _wrappable(parts) if wrap else set()
-    words = (right - left for row in rows for left, right in parts.bands[row].words)
-    return max(1, Columns(_without(parts, rows), parts.width, parts.tables).least_width, *words)
+def _columns(run: PageRun, wrapped: Sequence[set[int]]) -> Columns:
+    bands = [band for parts, rows in zip(run.pages, wrapped, strict=True) for band in _without(parts, rows)]
+    return Columns(bands, run.pages[0].width, run.tables)
+
+
+def _least_width(run: PageRun, *, wrap: bool) -> int:
+    if run.pages[0].is_rigid:
+        return run.pages[0].width
+    wrapped = [_wrappable(parts) if wrap else set() for parts in run.pages]
+    lines = (parts.bands[row] for parts, rows in zip(run.pages, wrapped, strict=True) for row in rows)
+    return max(1, _columns(run, wrapped).least_width, *(right - left for line in lines for left, right in line.words))
 
 
 def text_heights(pages: Sequence[MeasuredPage]) -> list[int]:
@@ -108,7 +116,7 @@ def text_heights(pages: Sequence[MeasuredPage]) -> list[int]:
 
 
 def shared_scale(pages: Sequence[MeasuredPage], layout: Layout, *, wrap: bool) -> float:
-    return fitting_scale(max(_least_width(parts, wrap=wrap) for parts in pages), layout)
+    return fitting_scale(max(_least_width(run, wrap=wrap) for run in page_runs(pages)), layout)
 
 
 def choose_scale(pages: Sequence[MeasuredPage], layout: Layout, *, wraps_freely: bool) -> tuple[float, bool]:
@@ -132,10 +140,10 @@ def checked_plans(pages: Sequence[MeasuredPage], scale: float, layout: Layout, *
 
 def _ever_simpler(pages: Sequence[MeasuredPage], scale: float, layout: Layout, *, wrap: bool) -> Iterator[list[Plan]]:
     if wrap:
-        yield [make_plan(parts, scale, layout, wrap=True) for parts in pages]
+        yield [plan for run in page_runs(pages) for plan in _plans(run, scale, layout, wrap=True)]
     for simpler in (pages, [parts._replace(is_rigid=True) for parts in pages]):
         scale = min(scale, shared_scale(simpler, layout, wrap=False))
-        yield [make_plan(parts, scale, layout) for parts in simpler]
+        yield [plan for run in page_runs(simpler) for plan in _plans(run, scale, layout, wrap=False)]
 
 
 def _plain_shrink(parts: MeasuredPage, scale: float) -> Plan:
@@ -143,17 +151,30 @@ def _plain_shrink(parts: MeasuredPage, scale: float) -> Plan:
     return Plan(scale, parts.width, [Rows(0, parts.bands[-1].bottom, (Move(0, parts.width, 0),))], unsaved)
 
 
-def make_plan(parts: MeasuredPage, scale: float, layout: Layout, *, wrap: bool = False) -> Plan:
-    room = int(layout.head_dots / scale)
-    width = parts.width if parts.width * scale <= layout.head_dots + OVERHANG_DOTS or parts.is_rigid else room
-    long = {row for row in _wrappable(parts) if parts.bands[row].cells[0].width > width} if wrap else set()
-    bands = list(parts.bands) if parts.is_rigid else _without(parts, long)
-    columns = Columns([], parts.width) if parts.is_rigid else Columns(bands, parts.width, parts.tables)
+def _plans(run: PageRun, scale: float, layout: Layout, *, wrap: bool) -> Iterator[Plan]:
+    first = run.pages[0]
+    if first.is_rigid:
+        yield make_plan(first, scale, layout, first.width, set(), [])
+        return
+    width = first.width if first.width * scale <= layout.head_dots + OVERHANG_DOTS else int(layout.head_dots / scale)
+    wrappable = [_wrappable(parts) if wrap else set() for parts in run.pages]
+    long = [
+        {row for row in rows if parts.bands[row].cells[0].width > width}
+        for parts, rows in zip(run.pages, wrappable, strict=True)
+    ]
+    columns = _columns(run, long)
     if wrap and columns.least_width > width:  # a shorter line ties two columns together
-        long = _wrappable(parts)
-        bands = _without(parts, long)
-        columns = Columns(bands, parts.width, parts.tables)
-    shifts = [] if parts.is_rigid else columns.shifts(width)
+        long, columns = wrappable, _columns(run, wrappable)
+    shifts = iter(columns.shifts(width))
+    for parts, rows in zip(run.pages, long, strict=True):
+        yield make_plan(parts, scale, layout, width, rows, list(islice(shifts, len(parts.bands))))
+
+
+def make_plan(
+    parts: MeasuredPage, scale: float, layout: Layout, width: int, long: set[int], shifts: Sequence[tuple[int, ...]]
+) -> Plan:
+    """The `long` lines wrap, and the cells of the others move by their `shifts`."""
+    bands = list(parts.bands) if parts.is_rigid else _without(parts, long)
     placed_codes = [
         (code, _place_code(code, parts, scale, width, layout))
         for code in parts.codes
@@ -193,13 +214,13 @@ def make_plan(parts: MeasuredPage, scale: float, layout: Layout, *, wrap: bool =
 def _is_left_alone(code: Code, parts: MeasuredPage, scale: float) -> bool:
     """One that keeps its size and its lines is drawn again only if that evens its modules.
 
-    Bars would rather stay uneven than lose their true size. Uneven squares scan too badly for that.
+    Wide bars would rather stay uneven than lose their true size. Uneven squares scan too badly for that.
     """
     if not parts.is_rigid and _stands_alone(code, parts.bands):
         return False
     if scale == 1:
         shrinks = _dots_in_place(code, parts, scale) < code.unit_dots * TRUE_SIZE_SHARE
-        return not _is_uneven(code) or (shrinks and 1 in code.modules.size)
+        return not _is_uneven(code) or (shrinks and 1 in code.modules.size and code.unit_dots >= LEAST_UNEVEN_BAR_DOTS)
     return scale >= code.intact_scale
 
 
