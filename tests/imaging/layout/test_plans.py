@@ -118,6 +118,11 @@ HEADINGS, VALUES = (Cell(0, 100), Cell(600, 700, 480), Cell(1400, 1500, 680)), (
 TABLE = MeasuredPage(1500, [Band(0, 20, HEADINGS), Band(20, 40), Band(40, 60, VALUES)])
 
 
+def test_the_tail_of_a_letter_does_not_tie_a_title_to_the_table():
+    title = [Band(0, 30, (Cell(600, 900),)), Band(30, 35, (Cell(700, 706, is_narrow=True),)), Band(35, 60)]
+    assert MeasuredPage(1500, [*title, Band(60, 80, HEADINGS)]).tables == [range(3, 4)]
+
+
 def rows(top, cells, *shifts):
     return Rows(top, top + 20, tuple(Move(*cell[:2], shift) for cell, shift in zip(cells, shifts, strict=False)))
 

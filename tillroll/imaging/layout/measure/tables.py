@@ -69,7 +69,9 @@ def find_tables(bands: Sequence[Band], page_width: int) -> list[range]:
                 line = bands[index]
                 if spans_columns(line, core) or any(_is_title(cell, core, page_width) for cell in _content(line)):
                     break
-                ends[end] = index
+                beyond = index + (1 if end else -1)
+                if not (0 <= beyond < len(bands) and bands[beyond].cells):  # or it may be the tail of a title's letter
+                    ends[end] = index
         if tables and goes_on(bands[tables[-1].start : tables[-1].stop], core):
             ends[0] = tables.pop().start
         tables.append(range(ends[0], ends[1] + 1))
