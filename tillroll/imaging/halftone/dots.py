@@ -14,10 +14,12 @@ from tillroll.imaging.halftone.levels import (
     darken,
     extremes,
     inked_boxes,
+    lighten,
 )
 from tillroll.imaging.halftone.outlines import cut_ramps
 from tillroll.imaging.halftone.regions import Region, find_regions, join_paper
 from tillroll.imaging.halftone.shading import find_shading
+from tillroll.imaging.halftone.stamps import Stamp, find_stamp
 from tillroll.imaging.page import MIDDLE_LEVEL, WHITE_FROM_LEVEL
 
 # A heated dot spreads past its cell, so mid-greys get fewer dots than their level asks for.
@@ -50,6 +52,8 @@ def halftone(grey: Image.Image, method: str, darkness: int = 0, above: StripStat
         ink = _diffuse(grey.point(curve))
     elif method == "Ordered":
         ink = between(ImageChops.subtract(_bayer(grey.size), grey.point(curve)), 1)
+    elif stamp := find_stamp(grey):
+        ink = _with_tint(_by_region(stamp.lift(grey), curve, darkness, above or StripState()), stamp, curve)
     else:
         ink = _by_region(grey, curve, darkness, above or StripState())
     return ink.tobytes()
@@ -57,6 +61,12 @@ def halftone(grey: Image.Image, method: str, darkness: int = 0, above: StripStat
 
 def _diffuse(tone: Image.Image) -> Image.Image:
     return ImageChops.invert(tone).convert("1")
+
+
+def _with_tint(ink: Image.Image, stamp: Stamp, curve: list[int]) -> Image.Image:
+    """The tint is pale and keeps a dot away from the ink, so that letters and bars keep their outlines."""
+    tint = _diffuse(Image.new("L", ink.size, curve[max(stamp.level, TINT_FROM_LEVEL)]))
+    return Image.composite(tint, ink, ImageChops.subtract(stamp.mask, lighten(ink.convert("L"), 1)))
 
 
 def _bayer(size: tuple[int, int]) -> Image.Image:
