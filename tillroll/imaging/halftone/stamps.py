@@ -23,6 +23,7 @@ from tillroll.imaging.page import WHITE_FROM_LEVEL
 DARKEST_LEVEL = 120  # print hardly shows through anything darker, so that is ink itself
 LEAST_LEVEL_DOTS = 600  # of one level, in a word of the least height
 PEAK_RATIO = 3  # to the levels on either side; a photo or a gradient has no such peak
+MOST_LEVELS = 4  # a table's three shades and a stamp; a drawing has dozens, and each takes time
 FLAT_LEVELS = 3  # either way, for rounding and resampling
 LEAST_HEIGHT_DOTS = 48  # 6 mm; lower lettering is text to be read
 LEAST_FLAT_CELLS = 8  # the smoothed edges of black print fill none
@@ -53,13 +54,21 @@ class Stamp(NamedTuple):
 
 def find_stamp(grey: Image.Image) -> Stamp | None:
     counts = grey.histogram()
-    for level in sorted(range(DARKEST_LEVEL, WHITE_FROM_LEVEL), key=counts.__getitem__, reverse=True):
-        if counts[level] < LEAST_LEVEL_DOTS:
-            break
-        is_peak = counts[level] > PEAK_RATIO * max(counts[level - FLAT_LEVELS], counts[level + FLAT_LEVELS])
-        if is_peak and (letters := _lettering(grey, level)):
+    flat_cells = {
+        level: _flat(grey, level).reduce(CELL_DOTS).histogram()[255]
+        for level in range(DARKEST_LEVEL, WHITE_FROM_LEVEL)
+        if counts[level] >= LEAST_LEVEL_DOTS
+        and counts[level] > PEAK_RATIO * max(counts[level - FLAT_LEVELS], counts[level + FLAT_LEVELS])
+    }
+    widest = sorted(flat_cells, key=lambda level: (flat_cells[level], counts[level]), reverse=True)
+    for level in widest[:MOST_LEVELS]:
+        if flat_cells[level] >= LEAST_FLAT_CELLS and (letters := _lettering(grey, level)):
             return _whole(grey, level, letters)
     return None
+
+
+def _flat(grey: Image.Image, level: int) -> Image.Image:
+    return between(grey, level - FLAT_LEVELS, level + FLAT_LEVELS + 1, "L")
 
 
 def _whole(grey: Image.Image, level: int, letters: Image.Image) -> Stamp:
@@ -85,9 +94,7 @@ def _follow(start: Image.Image, within: Image.Image) -> Image.Image:
 
 def _lettering(grey: Image.Image, level: int) -> Image.Image | None:
     """The wide, flat parts of this level, if they are a stamp's."""
-    flat = between(grey, level - FLAT_LEVELS, level + FLAT_LEVELS + 1, "L")
-    if flat.reduce(CELL_DOTS).histogram()[255] < LEAST_FLAT_CELLS:
-        return None
+    flat = _flat(grey, level)
     wide = lighten(darken(flat, 1), 1)  # without the smoothed edges of black print
     paper = between(grey, WHITE_FROM_LEVEL, mode="L")
     letters = _without_panels(ImageChops.subtract(_bridge(wide), paper), paper)
