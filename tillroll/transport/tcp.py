@@ -12,6 +12,7 @@ from tillroll.transport.base import FdTransport
 from tillroll.transport.uri import DeviceUri
 
 CONNECT_SECONDS = 5.0
+RAW_PORT = 9100
 
 
 class SocketTransport(FdTransport):
@@ -36,26 +37,31 @@ class SocketTransport(FdTransport):
         self._socket.close()
 
 
+def open_socket(uri: DeviceUri, default_port: int) -> socket.socket:
+    """A connection to the network printer that the URI names."""
+    try:
+        parts = urlsplit("//" + uri.address)
+        host, port = parts.hostname or "", parts.port or default_port
+        host.encode("idna")
+    except ValueError:
+        raise uri.wrong("the host or port is malformed") from None
+    if not host or parts.path:
+        raise uri.wrong("the host or port is malformed")
+    try:
+        connection = socket.create_connection((host, port), CONNECT_SECONDS)
+    except OSError as error:
+        raise LinkError(f"cannot reach {uri.address}: {error.strerror or error}") from None
+    connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    # A printer that loses power sends no goodbye. Keep-alives notice within about 20 s.
+    connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+    for option, value in ((socket.TCP_KEEPIDLE, 5), (socket.TCP_KEEPINTVL, 5), (socket.TCP_KEEPCNT, 3)):
+        connection.setsockopt(socket.IPPROTO_TCP, option, value)
+    return connection
+
+
 class TcpTransport(SocketTransport):
     def __init__(self, uri: DeviceUri) -> None:
-        try:
-            parts = urlsplit("//" + uri.address)
-            host, port = parts.hostname or "", parts.port or 9100
-            host.encode("idna")
-        except ValueError:
-            raise uri.wrong("the host or port is malformed") from None
-        if not host or parts.path:
-            raise uri.wrong("the host or port is malformed")
-        try:
-            connection = socket.create_connection((host, port), CONNECT_SECONDS)
-        except OSError as error:
-            raise LinkError(f"cannot reach {uri.address}: {error.strerror or error}") from None
-        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        # A printer that loses power sends no goodbye. Keep-alives notice within about 20 s.
-        connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-        for option, value in ((socket.TCP_KEEPIDLE, 5), (socket.TCP_KEEPINTVL, 5), (socket.TCP_KEEPCNT, 3)):
-            connection.setsockopt(socket.IPPROTO_TCP, option, value)
-        super().__init__(connection, uri.address)
+        super().__init__(open_socket(uri, RAW_PORT), uri.address)
 
     def hang_up(self, timeout: float) -> None:
         """A network printer closes its side once it has the whole job."""

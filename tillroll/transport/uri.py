@@ -12,9 +12,15 @@ EXAMPLES = {
     "serial": "serial/dev/ttyUSB0?baud=9600",
     "bluetooth": "bluetooth/00:15:0E:01:02:03",
     "tcp": "tcp/printer.example:9100",
+    "epos": "epos/printer.example",
     "virtual": "virtual/home/me/receipts",
 }
-PARAMETERS = {"usb": ("serial", "port"), "serial": ("baud", "parity", "flow"), "bluetooth": ("channel",)}
+PARAMETERS = {
+    "usb": ("serial", "port"),
+    "serial": ("baud", "parity", "flow"),
+    "bluetooth": ("channel",),
+    "epos": ("fingerprint", "tls"),
+}
 FOR_EVERY_KIND = ("model", "status", "buffer", "speed")
 
 
