@@ -19,13 +19,13 @@ BARS_QUIET_RATIO = 2  # bars need a longer quiet zone at their ends than a matri
 CODE_BLUR_DOTS = 1  # around a code that is drawn again, which would be left as a grey outline
 
 
-def length_dots(plan: Plan, layout: Layout) -> int:
-    return sum(_height(step, plan.scale, layout) for step in plan.steps)
+def length_dots(view: View, plan: Plan, layout: Layout) -> int:
+    return sum(_height(view, step, plan.scale, layout) for step in plan.steps)
 
 
-def _height(step: Rows | PlacedCode, scale: float, layout: Layout) -> int:
+def _height(view: View, step: Rows | PlacedCode, scale: float, layout: Layout) -> int:
     if isinstance(step, Rows):
-        return round(step.bottom * scale) - round(step.top * scale) + round(step.space_above * scale)
+        return view.row(step.bottom, scale) - view.row(step.top, scale) + round(step.space_above * scale)
     return 0 if step.left_dots is None else step.size[1] + 2 * _quiet_dots(step, layout)
 
 
@@ -46,7 +46,8 @@ def _code(placed: PlacedCode) -> Image.Image:
 
 def strips(view: View, plan: Plan, layout: Layout) -> Iterator[bytes]:
     placed_codes = [step for step in plan.steps if isinstance(step, PlacedCode)]
-    page = view.without([placed.code.box.grown(CODE_BLUR_DOTS) for placed in placed_codes]).render(plan.scale)
+    old_ink = [box.grown(CODE_BLUR_DOTS) for placed in placed_codes for box in placed.code.inked_boxes]
+    page = view.without(old_ink).render(plan.scale)
     for placed in placed_codes:
         if placed.left_dots is None:
             left, top, right, bottom = (edge * plan.scale for edge in placed.code.box)
@@ -57,9 +58,10 @@ def strips(view: View, plan: Plan, layout: Layout) -> Iterator[bytes]:
     with scratch_file() as file:
         sheet = Sheet(width, file)
         for step in plan.steps:
-            line = Image.new("L", (width, _height(step, plan.scale, layout)), 255)
+            line = Image.new("L", (width, _height(view, step, plan.scale, layout)), 255)
             if isinstance(step, Rows):
-                _move(page, step, plan.scale, line, round((width - plan.width * plan.scale) / 2))
+                rows = page.crop((0, view.row(step.top, plan.scale), page.width, view.row(step.bottom, plan.scale)))
+                _move(rows, step, plan.scale, line, round((width - plan.width * plan.scale) / 2))
             elif step.left_dots is not None:
                 line.paste(_code(step), (OVERHANG_DOTS + step.left_dots, _quiet_dots(step, layout)))
             sheet.add(line.tobytes())
@@ -68,11 +70,8 @@ def strips(view: View, plan: Plan, layout: Layout) -> Iterator[bytes]:
 
 
 def _move(page: Image.Image, rows: Rows, scale: float, line: Image.Image, origin: int) -> None:
-    top, bottom, y = (
-        round(rows.top * scale),
-        min(page.height, round(rows.bottom * scale)),
-        round(rows.space_above * scale),
-    )
+    """`page` holds only these rows."""
+    y = round(rows.space_above * scale)
     cells = [
         (
             max(0, int(move.left * scale) - EDGE_DOTS),
@@ -81,14 +80,14 @@ def _move(page: Image.Image, rows: Rows, scale: float, line: Image.Image, origin
         )
         for move in rows.moves
     ]
-    if bottom <= top:
+    if not page.height:
         return
     for (_, start, before), (end, _, after) in pairwise(cells):
         size = end + after - start - before
         if size > 0 and end > start:
-            gap = page.crop(Box(start, top, min(end, start + size), bottom))
+            gap = page.crop(Box(start, 0, min(end, start + size), page.height))
             line.paste(gap.resize((size, gap.height), Image.Resampling.NEAREST), (start + before, y))
     for left, right, shift in cells:
-        cell = page.crop(Box(left, top, max(left, right), bottom))
+        cell = page.crop(Box(left, 0, max(left, right), page.height))
         there = line.crop(Box(0, 0, *cell.size).moved(left + shift, y))
         line.paste(ImageChops.darker(cell, there), (left + shift, y))

@@ -37,6 +37,8 @@ SAMPLE_STEP_DOTS = 5  # that share needs only some of the dots
 GROWTH_SHARE = 0.025  # of a code's length at each end, when it is drawn again on whole dots
 TURN_GAIN_RATIO = 1.15  # a label that fits neither way turns only if it is this much larger for it
 LABEL_BLUR_DOTS = 1  # around a label, so that it keeps the pale edge of its outermost ink
+ROUNDING_DOTS = 1  # that a scaled label grows by, when it begins part of the way through a dot
+LEAST_TEXT_SHARE = 0.25  # of a photo's rows; fewer that pass for lines of text are its creases, shadows and rules
 ERASED_MARGIN_MM = 0.5  # around a label or a cut line, so that no pale edge stays on the rest of the sheet
 
 
@@ -151,7 +153,8 @@ def _label_scale(view: View, layout: Layout) -> float:
     height = view.extent.height
     too_long = layout.label_dots and height > layout.label_dots + OVERHANG_DOTS
     return min(
-        fitting_scale(view.extent.width, layout), layout.label_dots / height if too_long and layout.label_dots else 1
+        fitting_scale(view.extent.width, layout),
+        (layout.label_dots - ROUNDING_DOTS) / height if too_long and layout.label_dots else 1,
     )
 
 
@@ -236,10 +239,17 @@ def _small_pt(parts: MeasuredPage, scale: float, layout: Layout) -> list[float]:
     return [size for size in sizes if scale < 1 and size < SMALLEST_PT]
 
 
+def _line_heights(parts: MeasuredPage) -> list[int]:
+    """None for a photo, which has no white row, unless it has small letters or is full of lines."""
+    heights = text_heights([parts])
+    may_be_photo = not parts.type_sizes_dots and all(band.cells for band in parts.bands)
+    return [] if may_be_photo and sum(heights) < LEAST_TEXT_SHARE * parts.bands[-1].bottom else heights
+
+
 def _warn_of_text(plans: list[tuple[_OutputPage, Plan]], layout: Layout, warn: Warn) -> None:
     """Of the text as a whole, or else of its smallest part."""
     warnings: list[str] = []
-    heights = [height * plan.scale for item, plan in plans if plan.scale < 1 for height in text_heights([item.parts])]
+    heights = [height * plan.scale for item, plan in plans if plan.scale < 1 for height in _line_heights(item.parts)]
     warn_of_small_text(heights, layout, warnings.append)
     if warnings:
         warn(warnings[0])
@@ -270,7 +280,7 @@ def _pages(items: list[_OutputPage | None], shared: tuple[float, bool], layout: 
             yield Page((), 0)
             continue
         item, plan = pair
-        above, length = round(item.white_above * plan.scale), draw.length_dots(plan, layout)
+        above, length = round(item.white_above * plan.scale), draw.length_dots(item.view, plan, layout)
         check_length(above + length, layout.dpi)
         strips = chain(resample.white(above, layout), draw.strips(item.view, plan, layout))
         yield Page(strips, layout.label_dots or above + length + item.white_below * plan.scale, item.is_label)

@@ -49,6 +49,14 @@ class View(NamedTuple):
             image.paste(255, hole.scaled(scale).grown(int(scale != 1)).moved(-wanted.left, -wanted.top))
         return image.rotate(90 * self.quarter_turns, expand=True)
 
+    def row(self, y: int, scale: float) -> int:
+        """Where row `y` begins in what `render` gives, which holds whole dots and so begins a little above the box."""
+        whole = self.box.scaled(scale)
+        if y <= 0 or y >= self.extent.height:
+            return 0 if y <= 0 else (whole.width if self.quarter_turns % 2 else whole.height)
+        side = (1, 2, 3, 0)[self.quarter_turns]  # of the box, which is on top once it is turned
+        return round(y * scale + abs(self.box[side] * scale - whole[side]))
+
     def grey(self, page: Grey) -> Grey:
         """What `render(1)` would give, from the whole page at true size."""
         part = page[within(self.box)].copy()

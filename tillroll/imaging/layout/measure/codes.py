@@ -38,6 +38,7 @@ SAME_ROW_SHARE = 0.88  # of a row matches the middle one if it crosses the bars,
 MATRIX_INK_SHARE = 0.1  # of a row or column; one through the code has more, and its quiet zone has less
 MATRIX_PASSES = 2  # the width is found from the height and the height from the width, so one pass may fall short
 BAR_INK_SHARE = 0.5  # of a column; the majority of its rows says whether it is a bar
+TAIL_INK_SHARE = 0.75  # of its box, which the end of a bar fills and a letter does not
 GRID_FIT_SHARE = 0.8  # of the best fit; multiples of the true grid fit too, so the first that comes near wins
 LEAST_GRID_MODULES = 3  # few edges fit any very coarse grid by chance
 LEAST_SIDE_MODULES = 2  # a side of one means the length of a bar, in `Code.modules`
@@ -64,6 +65,11 @@ class Code(NamedTuple):
     is_flanked: bool = False  # something other than a rule stands close beside it
     clear_dots: int = 0  # of white around it, or at the ends of its bars
     intact_scale: float = math.inf  # from which one that is overprinted scans as it is
+    tails: tuple[Box, ...] = ()  # of guard bars, which are longer than the rest; from the corner of `box`
+
+    @property
+    def inked_boxes(self) -> list[Box]:
+        return [self.box, *(tail.moved(self.box.left, self.box.top) for tail in self.tails)]
 
     def size(self, dots: int, bar_dots: int) -> tuple[int, int]:
         """With modules of `dots`, and bars of that length."""
@@ -108,9 +114,34 @@ def find_codes(view: View, grey: Grey, mm: float) -> list[Code]:
                 code = code._replace(box=code.box.moved(candidate.left, candidate.top).cut_to(view.extent))  # noqa: PLW2901
                 if not any(code.box.meets(other.box) for other in codes) and _scans_alike(code, result):
                     codes.append(
-                        code._replace(is_flanked=_is_flanked(code.box, grey), clear_dots=_clear_dots(code, grey))
+                        code._replace(
+                            is_flanked=_is_flanked(code.box, grey),
+                            clear_dots=_clear_dots(code, grey),
+                            tails=tuple(_tails(code, grey)),
+                        )
                     )
     return codes
+
+
+def _tails(code: Code, grey: Grey) -> Iterator[Box]:
+    """The solid strokes that carry a bar on, past either end of the others."""
+    if 1 not in code.modules.size:
+        return
+    sideways = code.modules.width == 1
+    box = _transposed(code.box) if sideways else code.box
+    ink = (grey.T if sideways else grey)[:, box.left : box.right] < MIDDLE_LEVEL
+    bars = widened(ink[(box.top + box.bottom) // 2][None], 1)[0]
+    for beyond, is_below in ((ink[box.bottom :], True), (ink[: box.top][::-1], False)):
+        near = beyond[: box.height // 2]
+        for blob in blobs(near):
+            is_bar = bars[blob.left : blob.right].all() and near[within(blob)].mean() >= TAIL_INK_SHARE
+            if is_bar and blob.top == 0 and blob.bottom < box.height // 2:
+                tail = blob.moved(0, box.height if is_below else -blob.height)
+                yield _transposed(tail) if sideways else tail
+
+
+def _transposed(box: Box) -> Box:
+    return Box(box.top, box.left, box.bottom, box.right)
 
 
 def _clear_dots(code: Code, grey: Grey) -> int:
@@ -147,7 +178,7 @@ def _copies(grey: Grey, result: Reading, fine: int) -> Iterator[Code]:
     rough = result.box.cut_to(extent(ink))
     is_linear = kind not in SQUARE and "PDF417" not in kind and "Maxi" not in kind
     if is_linear and sideways:
-        grey, ink, rough = grey.T, ink.T, Box(rough.top, rough.left, rough.bottom, rough.right)
+        grey, ink, rough = grey.T, ink.T, _transposed(rough)
     box = (_bars_box if is_linear else _matrix_box)(ink, rough, CORNER_ERROR_DOTS * fine)
     if box is None:
         return
@@ -164,7 +195,7 @@ def _copies(grey: Grey, result: Reading, fine: int) -> Iterator[Code]:
     )
     if is_linear and sideways:
         modules, plain = (image.transpose(Image.Transpose.TRANSPOSE) for image in (modules, plain))
-        box = Box(box.top, box.left, box.bottom, box.right)
+        box = _transposed(box)
     least = LEAST_UNIT_DOTS if is_linear and kind.startswith(TWO_WIDTHS) else LEAST_MODULE_DOTS
     good = GOOD_SQUARE_MODULE_DOTS if kind in SQUARE else least
     if not is_overprinted:

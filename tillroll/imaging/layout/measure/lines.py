@@ -20,6 +20,7 @@ LEAST_STEADY_ROWS = 2  # one row cannot show that a rule runs on unchanged
 TEXT_MM = (1.0, 7.0)  # the height of one line; lower is a rule, and higher a picture or a headline
 ACCENT_HEIGHT_RATIO = 3  # a line is more than this many times as tall as its accents, and as the white under them
 ACCENT_INK_SHARE = 0.1  # of their rows; a rule above the line has more
+UNDERLINE_REACH_SHARE = 0.6  # of a line's height, within which its underline has ended
 
 # Gaps.
 LEAST_GAP_MM, SURE_GAP_MM = 2.5, 10.0  # between these, a gap must be wider than a space
@@ -83,14 +84,34 @@ def find_bands(grey: Grey, mm: float) -> list[Band]:
     cuts = sorted({0, len(grey), *np.flatnonzero(np.diff(busy + 2 * has_edges)) + 1})
     bands: list[Band] = []
     pictures = find_pictures(grey, mm)
-    for top, bottom in pairwise(map(int, cuts)):
+    for cut, bottom in pairwise(map(int, cuts)):
+        top = bands[-1].bottom if bands else cut
+        if top >= bottom:
+            continue
         band = _band(top, grey[top:bottom], edges[top:bottom], pictures, mm)._replace(joins=not busy[top])
         # An accent or a dot above a line belongs to it.
         if len(bands) > 1 and band.is_text and not bands[-1].cells and _is_accent(bands[-2], band, grey):
             start = bands[-2].top
             band, bands[-2:] = _band(start, grey[start:bottom], edges[start:bottom], pictures, mm), []
-        bands.append(band)
+        bands.append(_with_underlines(band, grey, mm) if band.is_text else band)
     return bands
+
+
+def _with_underlines(line: Band, grey: Grey, mm: float) -> Band:
+    """A thin rule close under a cell, and no longer than it, belongs to it. On its own it would shorten as a gap."""
+    below = grey[line.bottom : line.bottom + round(UNDERLINE_REACH_SHARE * line.height)]
+    marks = _differs(below, below[:1])
+    top, bottom = next(iter(spans(marks.any(1))), (0, len(below)))
+    if bottom == len(below) or bottom - top > NARROW_MM * mm:
+        return line
+    cells, spare = list(line.cells), NARROW_MM * mm
+    for left, right in spans(marks[top:bottom].any(0)):
+        over = [index for index, cell in enumerate(cells) if cell.left - spare <= left and right <= cell.right + spare]
+        if not over or right - left < line.height:
+            return line
+        cell = cells[over[0]]
+        cells[over[0]] = cell._replace(left=min(left, cell.left), right=max(right, cell.right))
+    return line._replace(bottom=line.bottom + bottom, cells=tuple(cells))
 
 
 def _is_accent(above: Band, line: Band, grey: Grey) -> bool:

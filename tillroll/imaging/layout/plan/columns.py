@@ -7,6 +7,7 @@ from tillroll.imaging.layout.measure.lines import Band
 from tillroll.imaging.layout.measure.tables import ALIGNED_DOTS, is_centred
 
 GUTTER_DOTS = 16  # about 2 mm, which stays white down a whole table between two of its columns
+DASH_GAP_DOTS = 24  # about 3 mm at most, between the dashes of a line that runs down the page
 
 Place = tuple[int, int]  # a band, and a cell of it
 
@@ -21,7 +22,7 @@ class Columns:
         self._bands, self._width = bands, width
         self._cells = {(row, index): cell for row, band in enumerate(bands) for index, cell in enumerate(band.cells)}
         self._parent = {place: place for place in self._cells}
-        for first, second in (*self._touching(), *self._aligned()):
+        for first, second in (*self._touching(), *self._dashes(), *self._aligned()):
             self._parent[self._column(first)] = self._column(second)
         gutters = [gutter for table in tables for gutter in self._join_table(table)]
         self._reach: dict[Place, tuple[int, int]] = {}
@@ -51,6 +52,16 @@ class Columns:
                     for second, below in enumerate(lower.cells):
                         if above.left < below.right and below.left < above.right:
                             yield (row, first), (row + 1, second)
+
+    def _dashes(self) -> Iterator[tuple[Place, Place]]:
+        """Of a dotted or dashed line down the page, which stays straight."""
+        lowest: dict[int, Place] = {}  # the last narrow cell so far, for each dot across the page
+        for place, cell in self._cells.items():
+            if cell.is_narrow:
+                for above in {lowest[x] for x in range(cell.left, cell.right) if x in lowest}:
+                    if 0 < self._bands[place[0]].top - self._bands[above[0]].bottom <= DASH_GAP_DOTS:
+                        yield above, place
+                lowest.update(dict.fromkeys(range(cell.left, cell.right), place))
 
     def _join_table(self, table: Sequence[int]) -> list[tuple[Place, Place, int]]:
         """Leaves only the gaps that run down the whole table. Gives the cells on both sides of each, and its slack."""

@@ -18,6 +18,7 @@ from tillroll.imaging.sheet import Box
 
 CLOSED_GAP_MM = 8  # is left of a long gap, so that it still parts what was apart
 FRINGE_DOTS = 3  # that scaling can smear ink into the white above and below it
+PAPER_FRINGE_DOTS = 1.5  # the same on the paper, where a renderer moves a thin rule onto a whole dot
 FLUSH_LEFT_DOTS = 2 * ALIGNED_DOTS  # from the page's edge, which is itself the ink of some letter
 
 # Wrapping.
@@ -183,7 +184,7 @@ def make_plan(
     steps: list[Rows | PlacedCode] = [placed for _, placed in placed_codes if placed and placed.left_dots is None]
     own_lines = [placed for _, placed in placed_codes if placed and placed.left_dots is not None]
     wrapped = closed = 0
-    for row, band in enumerate(_with_fringes(bands, parts.bands)):
+    for row, band in enumerate(_with_fringes(bands, parts.bands, scale)):
         is_inside = 0 < row < len(bands) - 1 and not parts.bands[row].cells
         replaced = any(_is_only(placed.code, parts.bands[row], parts) for placed in own_lines)
         if row in long:
@@ -246,18 +247,19 @@ def _is_uneven(code: Code) -> bool:
     )
 
 
-def _with_fringes(bands: Sequence[Band], measured: Sequence[Band]) -> list[Band]:
+def _with_fringes(bands: Sequence[Band], measured: Sequence[Band], scale: float) -> list[Band]:
     """Scaling smears ink into the white above and below it, which must go with the ink."""
-    out = list(bands)
+    out, reach = list(bands), max(FRINGE_DOTS, math.ceil(PAPER_FRINGE_DOTS / scale))
     for row, white in enumerate(measured):
         if white.cells:
             continue
-        fringe = min(FRINGE_DOTS, white.height // 2)
+        fringe = min(reach, (white.height + 1) // 2)
         if row:
             out[row - 1], out[row] = (
                 out[row - 1]._replace(bottom=white.top + fringe),
                 out[row]._replace(top=white.top + fringe),
             )
+        fringe = min(reach, white.height // 2)
         if row + 1 < len(out):
             out[row], out[row + 1] = (
                 out[row]._replace(bottom=white.bottom - fringe),
@@ -284,7 +286,8 @@ def _place_code(code: Code, parts: MeasuredPage, scale: float, width: int, layou
     bar_dots = max(true_bar_dots if alone else bar_dots, round(LEAST_BAR_MM * layout.mm))
     wanted_dots = max(code.good_dots, _whole_dots(code.unit_dots) if alone else round(code.unit_dots * scale))
     for is_turned in (False, True):
-        for dots in range(wanted_dots, code.least_dots - 1, -1):
+        # The paper does not bound a turned code's length, but a scanner's beam does.
+        for dots in range(code.good_dots if is_turned else wanted_dots, code.least_dots - 1, -1):
             size = code.size(dots, bar_dots)[:: -1 if is_turned else 1]
             if size[0] <= layout.head_dots:
                 share = (
