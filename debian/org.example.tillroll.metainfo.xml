@@ -16,6 +16,8 @@
     <modalias>usb:v04B8p0202d*</modalias>
     <modalias>usb:v04B8p0E03d*</modalias>
     <modalias>usb:v04B8p0E15d*</modalias>
+    <modalias>usb:v04B8p0E20d*</modalias>
+    <modalias>usb:v04B8p0E27d*</modalias>
     <modalias>usb:v04B8p0E28d*</modalias>
     <modalias>usb:v04B8p0E2Ad*</modalias>
     <modalias>usb:v0519p0003d*</modalias>
@@ -23,6 +25,11 @@
     <modalias>usb:v0519p0043d*</modalias>
     <modalias>usb:v0519p0047d*</modalias>
     <modalias>usb:v0519p0049d*</modalias>
+    <modalias>usb:v1504p001Ad*</modalias>
+    <modalias>usb:v1504p003Dd*</modalias>
+    <modalias>usb:v1D90p20F0d*</modalias>
+    <modalias>usb:v2730p2008d*</modalias>
+    <modalias>usb:v2730p200Fd*</modalias>
     <modalias>usb:v2A92p*</modalias>
     <!-- end -->
   </provides>

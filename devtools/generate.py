@@ -10,7 +10,7 @@ from tillroll.cups.ppd import ppd_text
 from tillroll.dialects.fields import Byte, describe
 from tillroll.job.options import INSTALLABLE, PER_JOB
 from tillroll.models import MODELS, Model, find
-from tillroll.models.recognition import USB_MIXED_VENDORS, usb_makers
+from tillroll.models.recognition import RECEIPT_PRODUCTS, USB_MIXED_VENDORS, usb_makers
 from tillroll.models.record import COMMUNITY, DOCUMENTED, INFERRED, VENDOR
 
 SAMPLE_MODELS = ("woosim-dt380", "star-sm-t3xx", "wizarpos-58", "weihuang-wh24", "escpos-80", "epson-tm-t88v")
@@ -91,11 +91,15 @@ def udev_matches() -> str:
         product_match = "" if vendor in addresses else f'ATTRS{{idProduct}}=="{products}", '
         lines.append(f"# {', '.join(sorted({makers[address] for address in addresses}))}\n")
         lines.append(f'SUBSYSTEMS=="usb", ATTRS{{idVendor}}=="{vendor}", {product_match}GOTO="tillroll_printer"\n')
+    for vendor, maker in sorted(USB_MIXED_VENDORS.items()):
+        match = f'ATTRS{{idVendor}}=="{vendor}", ATTRS{{product}}=="{RECEIPT_PRODUCTS[maker]}"'
+        lines.append(f"# {maker}, by name, as other kinds of printer have this number too\n")
+        lines.append(f'SUBSYSTEMS=="usb", {match}, GOTO="tillroll_printer"\n')
     return "".join(lines)
 
 
 def modaliases() -> str:
-    addresses = (address.upper().partition(":") for address in sorted(usb_makers().keys() - USB_MIXED_VENDORS.keys()))
+    addresses = (address.upper().partition(":") for address in sorted(usb_makers()))
     return "".join(
         f"    <modalias>usb:v{vendor}p{product and product + 'd'}*</modalias>\n" for vendor, _, product in addresses
     )

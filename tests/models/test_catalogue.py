@@ -53,8 +53,8 @@ def test_escpos_names_as_people_type_them(given, name, dots, dpi):
 @pytest.mark.parametrize(
     ("given", "generic"),
     [
-        ("TM-T82", "escpos-80"),
-        ("Epson TM-T90", "escpos-80-180dpi"),
+        ("TM-T83", "escpos-80"),
+        ("Epson TM-T88II", "escpos-80-180dpi"),
         ("XP-58IIH", "escpos-58"),
         ("Bixolon SRP-330", "escpos-80"),
         ("Munbyn ITPP047", "escpos-80"),
@@ -82,7 +82,7 @@ def test_no_model_of_another_language_is_suggested(given):
         ("MANUFACTURER:EPSON;COMMAND SET:ESC/POS;MODEL:TM-T88V;", "04b8:0202", "epson-tm-t88v"),
         ("", "04b8:0e15", "epson-tm-t20ii"),
         ("MFG:Printer;CMD:EPSON;MDL:POS-80;CLS:PRINTER;", "0416:5011", "escpos-80"),
-        ("MFG:EPSON;CMD:ESC/POS;MDL:TM-T90;", "04b8:0202", "escpos-80-180dpi"),
+        ("MFG:EPSON;CMD:ESC/POS;MDL:TM-T90;", "04b8:0202", "epson-tm-t90"),
         ("MFG:EPSON;CMD:ESCPL2,BDC;MDL:XP-245;", "04b8:1111", None),
         ("", "0416:5011", None),
     ],

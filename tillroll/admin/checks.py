@@ -15,14 +15,17 @@ from typing import NamedTuple
 
 from tillroll.admin import install, libraries, programs
 from tillroll.admin.jobs import stuck_jobs
+from tillroll.admin.probe import probe, usb_identity
 from tillroll.admin.queues import conversion, is_stock, our_queues, stock_warning
 from tillroll.admin.status import queue_status
 from tillroll.api.printer import Status
 from tillroll.cups.backend.privileges import open_folder
-from tillroll.cups.client.queues import STOPPED, Queue, scheduler
+from tillroll.cups.client.queues import IDLE, STOPPED, Queue, scheduler
 from tillroll.cups.devices import policy_for
 from tillroll.cups.invocation import QueuePpd
 from tillroll.errors import LinkError, MissingToolError, TillrollError
+from tillroll.models import Model
+from tillroll.models.names import prints_alike
 from tillroll.models.status import FAULTS, MESSAGES, PAPER_LOW
 from tillroll.transport import usb
 from tillroll.transport.uri import DeviceUri, parse_uri
@@ -135,9 +138,27 @@ def check_queue(queue: Queue) -> Iterator[Finding]:
     if uri and reachable and model.status:
         may_be_mute = model.driver.status_protocol().may_be_mute
         findings += check_status(queue_status(queue, model), queue.name, uri, may_be_mute=may_be_mute)
+    if uri and reachable:
+        findings += check_model(uri, model, queue.name, may_ask=queue.attributes()["printer-state"] == IDLE)
     yield from findings
     if not any(finding.level == PROBLEM for finding in findings):
         yield Finding(OK, queue.name, f"{model.name} on {uri}")
+
+
+def check_model(uri: DeviceUri, model: Model, name: str, *, may_ask: bool) -> Iterator[Finding]:
+    """Compares the queue's model with what the printer says it is. A printer that is in use is not asked."""
+    found = usb_identity(uri, model)
+    is_settled = "baud" in uri.parameters if uri.kind == "serial" else uri.kind in ("usb", "tcp", "bluetooth")
+    if may_ask and is_settled and uri.parameters.get("status") != "off":
+        with suppress(LinkError):  # the other checks tell of a printer that cannot be reached
+            found = probe(uri, model)
+    setup = f"sudo tillroll setup --name {shlex.quote(name)} -m"
+    own = found.own_model or found.model or model
+    if found.doubt:
+        yield Finding(WARNING, name, found.doubt, f"{setup} MODEL")
+    elif own.name != model.name:
+        message = f"the queue is for a {model.name}, but the printer calls itself a {own.name}"
+        yield Finding(WARNING if prints_alike(model, own) else PROBLEM, name, message, f"{setup} {own.name}")
 
 
 def check_status(status: Status, name: str, uri: DeviceUri, *, may_be_mute: bool = False) -> Iterator[Finding]:

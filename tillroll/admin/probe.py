@@ -6,10 +6,11 @@ from functools import partial
 from typing import NamedTuple
 
 from tillroll.api.printer import Conversation, Printer
-from tillroll.errors import LinkError
+from tillroll.errors import LinkError, MissingToolError, OptionError
 from tillroll.models import MODELS, Model, find
-from tillroll.models.names import generic_for, lookup
-from tillroll.models.recognition import PROBES, language_variants
+from tillroll.models.names import generic_for, generic_named, lookup
+from tillroll.models.recognition import PROBES, USB_FALLBACKS, agrees, guess_model, language_variants, refusal
+from tillroll.transport import usb
 from tillroll.transport.connect import connect
 from tillroll.transport.uri import DeviceUri
 
@@ -25,6 +26,7 @@ class Probe(NamedTuple):
     hint: str = ""  # what is known of a printer whose model is not
     own_model: Model | None = None  # by its own word
     dialect: str | None = None  # in which it answers, where its model is unknown
+    doubt: str = ""  # why the model that was given seems wrong, where no other can be named
 
 
 def _speaker(uri: DeviceUri, candidates: list[Model], seconds: float) -> Model | None:
@@ -50,7 +52,59 @@ def _speaker(uri: DeviceUri, candidates: list[Model], seconds: float) -> Model |
 
 
 def probe(uri: DeviceUri, model: Model | None) -> Probe:
-    """A serial URI with no baud= is tried at every speed. A printer that cannot be reached raises LinkError."""
+    """A serial URI with no baud= is tried at every speed. A printer that cannot be reached raises LinkError.
+
+    One that Tillroll does not drive raises OptionError, unless the caller names a model for it.
+    """
+    labelled = usb_identity(uri, model)
+    if labelled.doubt:
+        return labelled
+    own = labelled.own_model
+    if own and model and own.dialect != model.dialect:
+        return labelled  # the model's requests could print as garbage
+    found = _ask(uri, model or (own if own and own.maker != "Generic" else None))
+    if own and not found.own_model and found.dialect in (None, own.dialect):
+        return found._replace(model=found.model or own, own_model=own)
+    return found
+
+
+def usb_identity(uri: DeviceUri, model: Model | None) -> Probe:
+    """What a USB printer's numbers, product name and IEEE 1284 ID tell. No print data is sent."""
+    if uri.kind == "usb":
+        with suppress(LinkError, MissingToolError):  # opening the link reports these
+            port = usb.find_port(uri)
+            device_id, product = port.device_id(), port.text("product")
+            if reason := refusal(device_id, product):
+                return _refused(uri, model, reason)
+            # The number of a whole family is no reason to doubt a model.
+            address = "" if model and port.address in USB_FALLBACKS else port.address
+            return Probe(uri, False, model, own_model=_own(model, guess_model(device_id, product, usb_address=address)))
+    return Probe(uri, False, model)
+
+
+def _own(model: Model | None, recognised: Model | None) -> Model | None:
+    is_confirmed = model and recognised and model.name != recognised.name and agrees(model, recognised)
+    return model if is_confirmed else recognised
+
+
+def _refused(uri: DeviceUri, model: Model | None, reason: str) -> Probe:
+    if model is None:
+        raise OptionError(f"the printer is {reason}; if it can be switched to ESC/POS, do so and name a model with -m")
+    return Probe(uri, False, model, doubt=f"the printer seems to be {reason}, and not a {model.name}")
+
+
+def _in_another_language(uri: DeviceUri, model: Model) -> Probe:
+    """For a printer that is silent in the model's language."""
+    others = [other for other in map(find, PROBES) if other.dialect != model.dialect]
+    # The requests are harmless among the languages of PROBES, and the rest may print them.
+    if len(others) < len(PROBES) and (speaker := _speaker(uri, others, ANSWER_SECONDS)):
+        found = _identify(uri, speaker, model, switched=False)
+        doubt = "" if found.own_model else f"the printer does not answer as a {model.name} would: {found.hint}"
+        return Probe(uri, False, model, own_model=found.own_model, doubt=found.doubt or doubt)
+    return Probe(uri, False, model)
+
+
+def _ask(uri: DeviceUri, model: Model | None) -> Probe:
     if uri.kind == "virtual" or (model and model.status is None):
         return Probe(uri, False, model)
     candidates = language_variants(model) if model else [find(name) for name in PROBES]
@@ -58,21 +112,26 @@ def probe(uri: DeviceUri, model: Model | None) -> Probe:
     for index, attempt in enumerate([uri.having(baud=baud) for baud in BAUDS] if unknown_speed else [uri]):
         if speaker := _speaker(attempt, candidates, ANSWER_SECONDS if index else WAKE_SECONDS):
             return _identify(attempt, speaker, model)
+    if model and not unknown_speed and uri.parameters.get("status") != "off":
+        return _in_another_language(uri, model)
     return Probe(uri, False, model)
 
 
-def _identify(uri: DeviceUri, speaker: Model, model: Model | None) -> Probe:
+def _identify(uri: DeviceUri, speaker: Model, model: Model | None, *, switched: bool = True) -> Probe:
     name = None
     with suppress(LinkError):
         name = Printer(str(uri), speaker.name).status().name if speaker.driver.name_question else None
-    model = model and speaker  # which is its variant, if it has been switched to another language
+    if model and switched:
+        model = speaker  # which is its variant, if it has been switched to another language
+    if reason := refusal("", name or ""):
+        return _refused(uri, model, reason)
     named = lookup(name or "")
     alike = (
         variant
         for variant in (language_variants(named) if named else ())
         if variant.dialect == speaker.dialect or variant.status is speaker.status
     )
-    named = next(alike, None)
+    named = _own(model, next(alike, None))
     if named:
         return Probe(uri, True, named if model is None or model.name == named.name else model, own_model=named)
     generic = generic_for(name or "")
@@ -86,4 +145,5 @@ def _identify(uri: DeviceUri, speaker: Model, model: Model | None) -> Probe:
             if other.status is speaker.status and other.dialect != speaker.dialect
         ]
         hint += f", and gives no name, which suggests {kin[0]}" if len(kin) == 1 else ""
-    return Probe(uri, True, model, hint, dialect=speaker.dialect)
+    by_head = generic_named(name or "") if model and generic.dialect == speaker.dialect else None
+    return Probe(uri, True, model, hint, _own(model, by_head), speaker.dialect)

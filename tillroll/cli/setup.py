@@ -75,6 +75,8 @@ def run_setup(arguments: Namespace) -> None:
     old_ppd = QueuePpd.parse(before.ppd_text() if before else "")
     found = _find_printer(arguments, before, old_ppd, ask)
     model = found.model or _ask_model(found, ask)
+    if found.doubt:
+        tell(f"Check the model: {found.doubt}.")
     if (own := found.own_model) and own.name != model.name:
         tell(f"The printer calls itself a {own.name}, not a {model.name}; -m {own.name} changes that.")
         model = own if not arguments.model and ask.yes("Change it now?") else model

@@ -30,7 +30,10 @@ RECORDS = (
         cutter=False,
         traits=frozenset({DRAWN_CODES}),
         aliases=("POS-58", "XP-58", "ZJ-58"),
+        other_ids=("MFG:Printer;MDL:POS-58;", "MFG:Zijiang;MDL:ZJ-58;", "MFG:J-speed;MDL:XP-58;"),
     ),
-    GENERIC._replace(aliases=("POS-80", "XP-80")),
+    GENERIC._replace(
+        aliases=("POS-80", "XP-80", "ZJ-80"), other_ids=("MFG:Printer;MDL:POS-80;", "MFG:Zijiang;MDL:ZJ-80;")
+    ),
     GENERIC._replace(name="escpos-80-180dpi", label="ESC/POS 80 mm 180 dpi", dots=512, dpi=180),
 )

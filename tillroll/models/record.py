@@ -45,6 +45,7 @@ class Model(NamedTuple):
     buzzer: str = "None"  # one of its driver's `buzzers`
     drawer_sensor: str = "Low"  # the level of the drawer's switch while it is open
     ieee_id: str = ""  # its real IEEE 1284 ID, where that is known
+    other_ids: tuple[str, ...] = ()  # of its variants, and of printers that need the same PPD
     usb_ids: tuple[str, ...] = ()  # as "vendor:product", that no other model uses; shared ones are in recognition.py
     aliases: tuple[str, ...] = ()
     other_paper_mm: tuple[int, ...] = ()  # narrower rolls that its PPD offers too
@@ -82,7 +83,7 @@ class Model(NamedTuple):
 
     @property
     def paper_mm(self) -> int:
-        return PAPER_MM.get(self.dots, 80)
+        return PAPER_MM.get(self.dots, 58 if self.dots < 512 else 80)
 
     @property
     def feeds_to_mark(self) -> bool:

@@ -28,11 +28,16 @@ def _own(label: str, dots: int, **more: Any) -> Model:
     return Model(name, label, "starprnt", dots, "Raster", s.STAR_FRAME, evidence, maker="Star")._replace(**more)
 
 
+def _ids(*names: str) -> tuple[str, ...]:
+    return tuple(f"MFG:Star;MDL:{name};" for name in names)
+
+
 _TILL: dict[str, Any] = {"cutter": True, "drawer": True, "speed_mm_s": 50, "drawer_sensor": "High"}
 _TSP100 = _own("TSP100", 576, **_TILL, dialect="stargraphic", graphics="Row")
 _TSP100_NAMES = (
     "TSP143",
     "TSP113",
+    *(f"TSP143{interface}" for interface in ("U", "GT", "LAN")),
     "TSP100II",
     "TSP143II",
     "TSP143IIU",
@@ -59,20 +64,35 @@ RECORDS = (
     _own("SM-T400i StarPRNT", 832, mark=True),
     _own("SM-L200", 384, mark=True),
     _own("SM-L300", 576, mark=True),
-    _own("mC-Print2", 384, **_TILL, usb_ids=("0519:0049",), aliases=("MCP20", "MCP21")),
-    _own("mC-Print3", 576, **_TILL, usb_ids=("0519:0047",), aliases=("MCP30", "MCP31")),
-    _own("mPOP", 384, **_TILL, usb_ids=("0519:0017",), aliases=("POP10",)),
+    _own(
+        "mC-Print2",
+        384,
+        **_TILL,
+        usb_ids=("0519:0049",),
+        aliases=("MCP20", "MCP21"),
+        other_ids=_ids("MCP20 (STR-001)", "MCP21 (STR-001)"),
+    ),
+    _own(
+        "mC-Print3",
+        576,
+        **_TILL,
+        usb_ids=("0519:0047",),
+        aliases=("MCP30", "MCP31"),
+        other_ids=_ids("MCP30 (STR-001)", "MCP31 (STR-001)"),
+    ),
+    _own("mPOP", 384, **_TILL, usb_ids=("0519:0017",), aliases=("POP10",), other_ids=_ids("POP10 (STR-001)")),
     _own(
         "TSP100IV",
         576,
         **_TILL,
-        aliases=("TSP143IV",),
+        aliases=("TSP143IV", "TSP143IVUE"),
         traits=frozenset({SEVEN_DENSITIES}),
         ieee_id="MFG:Star;CMD:STAR;MDL:TSP143IV (STR-001);",
     ),
     _TSP100._replace(
         evidence={**_TSP100.evidence, "graphics": VENDOR},
         aliases=_TSP100_NAMES,
+        other_ids=_ids("TSP113 (STR_T-001)", "Star TSP143IIU+"),
         ieee_id="MFG:Star;CMD:STAR;MDL:TSP143 (STR_T-001);",
     ),
 )

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from tillroll.errors import MissingToolError
 from tillroll.models import Model
-from tillroll.models.recognition import LOOKS_THERMAL, guess_model, usb_maker
+from tillroll.models.recognition import LOOKS_THERMAL, guess_model, is_likely, refusal, usb_maker
 from tillroll.transport import usb
 from tillroll.transport.uri import DeviceUri
 
@@ -48,8 +48,9 @@ def usb_printers() -> Iterator[Found]:
         device_id = port.device_id()
         name = f"{port.text('manufacturer')} {port.text('product')}".strip() or port.address
         model = guess_model(device_id, port.text("product"), usb_address=port.address)
-        likely = bool(model or usb_maker(port.address) or LOOKS_THERMAL.search(f"{device_id} {name}"))
-        yield Found(uri, f"{name} (USB)", model, device_id, likely)
+        likely = is_likely(device_id, port.text("product"), name, usb_address=port.address)
+        reason = refusal(device_id, port.text("product"))
+        yield Found(uri, f"{name} (USB{f'; {reason}' if reason else ''})", model, device_id, likely)
 
 
 def stable_path(path: str, folder: str = "/dev/serial/by-id") -> str:
