@@ -18,6 +18,7 @@ setup(
         "Pillow>=9.4",
         "pyserial>=3.5",
         "pyusb>=1.2",
+        "defusedxml>=0.7",
         "chardet>=5.1,<6",
         "numpy>=1.24",
         "zxing-cpp>=1.4",

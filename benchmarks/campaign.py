@@ -1,6 +1,7 @@
 """Jobs with random faults on simulated time: the real session and runner against the emulator.
 
-`python -m benchmarks.campaign [FIRST] LAST` counts, and names the first seeds of each count. One seed tells its story.
+`python -m benchmarks.campaign [--epos] [FIRST] LAST` counts, and names the first seeds of each count. One seed tells
+its story.
 """
 
 import dataclasses
@@ -8,7 +9,7 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterable
 
-from benchmarks.trials import Trial, draw, random_page
+from benchmarks.trials import Trial, draw, draw_epos, random_page
 from benchmarks.verdict import (
     CONFIRMED,
     ENDLESS,
@@ -71,8 +72,8 @@ def simulation_for(trial: Trial) -> Simulation:
     return simulation
 
 
-def run_job(seed: int, sender: Sender, *, tell: bool = False) -> Counter[str]:
-    trial = draw(seed)
+def run_job(seed: int, sender: Sender, *, tell: bool = False, epos: bool = False) -> Counter[str]:
+    trial = draw_epos(seed) if epos else draw(seed)
     simulation = simulation_for(trial)
     delivery = sender(simulation, trial)
     simulation.settle()
@@ -101,13 +102,14 @@ def _story(simulation: Simulation, trial: Trial, delivery: Delivery) -> str:
     )
 
 
-def campaign(sender: Sender, seeds: Iterable[int]) -> dict[str, int]:
-    return totals([run_job(seed, sender) for seed in seeds])
+def campaign(sender: Sender, seeds: Iterable[int], *, epos: bool = False) -> dict[str, int]:
+    return totals([run_job(seed, sender, epos=epos) for seed in seeds])
 
 
 def main() -> None:
-    seeds = range(*map(int, sys.argv[1:] or ["1000"]))
-    print(report({seed: run_job(seed, tillroll_sender, tell=len(seeds) == 1) for seed in seeds}))
+    epos = "--epos" in sys.argv
+    seeds = range(*map(int, [word for word in sys.argv[1:] if word != "--epos"] or ["1000"]))
+    print(report({seed: run_job(seed, tillroll_sender, tell=len(seeds) == 1, epos=epos) for seed in seeds}))
 
 
 if __name__ == "__main__":

@@ -149,9 +149,23 @@ def _plan(trial: Trial, rng: random.Random, kind: str, longest_seconds: float) -
         trial.events.append((0, (words[kind],)))
 
 
-def draw(seed: int, links: tuple[str, ...] = LINKS, longest_seconds: float = 20) -> Trial:
+def draw_epos(seed: int) -> Trial:
+    """An Epson over ePOS-Print. It drops a document in a fault, so the job cannot ask to continue one."""
+    trial = draw(seed, ("tcp",), models=("epson-tm-t20iii", "epson-tm-t88v", "epson-tm-m30iii"), may_be_silent=False)
+    trial.link, trial.on_fault, trial.behaviour.baud = "epos", "Reprint", 0
+    return trial
+
+
+def draw(
+    seed: int,
+    links: tuple[str, ...] = LINKS,
+    longest_seconds: float = 20,
+    *,
+    models: tuple[str, ...] = MODELS,
+    may_be_silent: bool = True,
+) -> Trial:
     rng = random.Random(seed)
-    name, link = rng.choice(MODELS), rng.choice(links)
+    name, link = rng.choice(models), rng.choice(links)
     model = find(name)
     link = "usb" if name in NO_SERIAL_PORT and link == "serial" else link
     options = {
@@ -161,6 +175,7 @@ def draw(seed: int, links: tuple[str, ...] = LINKS, longest_seconds: float = 20)
     }
     pages = [random_page(rng, model.dots // 8) for _ in range(rng.randint(1, 3))]
     behaviour = _printer(rng, model, link)
+    behaviour.silent &= may_be_silent
     trial = Trial(seed, name, options, pages, stream_of_pages(name, pages, **options), link, behaviour)
     trial.two_way = link != "usb" or rng.random() > 0.15
     if trial.two_way and not behaviour.silent:

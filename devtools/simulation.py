@@ -10,15 +10,18 @@ from tillroll.delivery.runner import Runner
 from tillroll.delivery.session import Session
 from tillroll.emulator.controls import control
 from tillroll.emulator.device import Behaviour, Device
+from tillroll.emulator.epos_link import EposLink, Exchange
+from tillroll.emulator.epos_service import EposService
 from tillroll.errors import LinkError
 from tillroll.job.settings import Settings
 from tillroll.models import Model
 from tillroll.transport.base import Transport
+from tillroll.transport.https import AnswerLostError
 from tillroll.transport.uri import DeviceUri
 
 STEP_SECONDS = 0.02
 KERNEL_BYTES = 4096
-LINKS = ("serial", "tcp", "usb")
+LINKS = ("serial", "tcp", "usb", "epos")
 
 
 class Simulation:
@@ -41,6 +44,7 @@ class Simulation:
         self.device = Device(model, behaviour, seed)
         self.link = "serial" if serial else link
         self.serial = self.link == "serial"
+        self.epos = EposService(self.device) if link == "epos" else None
         self.two_way, self.adapter_bytes = two_way, adapter_bytes
         self.breaks = 0  # each ends a TCP or USB connection, however short it was
         self._power_cycles = 0
@@ -51,6 +55,7 @@ class Simulation:
         self.in_flight = bytearray()
         self.replies = b""
         self.sent = bytearray()
+        self.warnings: list[str] = []
 
     def at(self, seconds: float, *controls: str) -> None:
         self.events = sorted([*self.events, (self.now + seconds, controls)])
@@ -67,6 +72,8 @@ class Simulation:
             if self.in_flight and (room := device.room(self.now)):
                 device.receive(bytes(self.in_flight[:room]), self.now)
                 del self.in_flight[:room]
+            if self.epos:
+                self.epos.advance(self.now)
             replies = device.advance(self.now)
             self.replies += replies if self.two_way else b""
             self._notice_breaks()
@@ -80,8 +87,28 @@ class Simulation:
             self.breaks += 1
             self.in_flight.clear()
 
-    def connect(self) -> "SimulatedLink":
+    def _post(self, body: bytes, seconds: int) -> Exchange:
+        """An answer is lost if the printer is silent, or its cable has been out since the request."""
+        assert self.epos
+        breaks, request = self.breaks, self.device.reachable and self.epos.receive(body, self.now, seconds)
+        self.sent += body
+
+        def exchange() -> bytes | None:
+            self.sleep(STEP_SECONDS)
+            if not request:
+                raise LinkError("unplugged")
+            if breaks != self.breaks or (request.response and self.device.behaviour.silent):
+                raise AnswerLostError("no answer")
+            return request.response.write() if request.response else None
+
+        return exchange
+
+    def connect(self) -> Transport:
         self._notice_breaks()
+        if self.epos:
+            return EposLink(
+                self.device.model, self._post, self.warnings.append, clock=lambda: self.now, sleep=self.sleep
+            )
         link = SimulatedLink(self)
         link.check()
         self.replies = b""

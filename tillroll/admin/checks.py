@@ -19,6 +19,7 @@ from tillroll.admin.probe import probe, usb_identity
 from tillroll.admin.queues import conversion, is_stock, our_queues, stock_warning
 from tillroll.admin.status import queue_status
 from tillroll.api.printer import Status
+from tillroll.cups import secure_printing
 from tillroll.cups.backend.privileges import open_folder
 from tillroll.cups.client.queues import IDLE, STOPPED, Queue, scheduler
 from tillroll.cups.devices import policy_for
@@ -28,6 +29,7 @@ from tillroll.models import Model
 from tillroll.models.names import prints_alike
 from tillroll.models.status import FAULTS, MESSAGES, PAPER_LOW
 from tillroll.transport import usb
+from tillroll.transport.connect import connect
 from tillroll.transport.uri import DeviceUri, parse_uri
 
 OK, WARNING, PROBLEM = "ok", "warning", "problem"
@@ -137,7 +139,10 @@ def check_queue(queue: Queue) -> Iterator[Finding]:
         findings.append(Finding(level, queue.name, message, job.fix))
     if uri and reachable and model.status:
         may_be_mute = model.driver.status_protocol().may_be_mute
-        findings += check_status(queue_status(queue, model), queue.name, uri, may_be_mute=may_be_mute)
+        status = queue_status(queue, model)
+        swallows = list(check_secure_printing(uri, model, queue.name)) if status.conditions is None else []
+        findings += swallows or check_status(status, queue.name, uri, may_be_mute=may_be_mute)
+        reachable = not swallows
     if uri and reachable:
         findings += check_model(uri, model, queue.name, may_ask=queue.attributes()["printer-state"] == IDLE)
     yield from findings
@@ -159,6 +164,18 @@ def check_model(uri: DeviceUri, model: Model, name: str, *, may_ask: bool) -> It
     elif own.name != model.name:
         message = f"the queue is for a {model.name}, but the printer calls itself a {own.name}"
         yield Finding(WARNING if prints_alike(model, own) else PROBLEM, name, message, f"{setup} {own.name}")
+
+
+def check_secure_printing(uri: DeviceUri, model: Model, name: str) -> Iterator[Finding]:
+    """For a printer that does not answer."""
+    if cause := secure_printing.diagnose(uri, model):
+        try:
+            connect(uri).close()
+        except LinkError:
+            if cause != secure_printing.PROVEN:
+                return  # it is switched off, and takes no data at all
+        host = shlex.quote(secure_printing.host_of(uri))
+        yield Finding(PROBLEM, name, cause, f"sudo tillroll setup --name {shlex.quote(name)} --device {host}")
 
 
 def check_status(status: Status, name: str, uri: DeviceUri, *, may_be_mute: bool = False) -> Iterator[Finding]:

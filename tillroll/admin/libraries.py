@@ -14,6 +14,7 @@ PACKAGES = {
     "zxingcpp": ("python3-zxing-cpp", "zxing-cpp"),
     "chardet": ("python3-chardet", "chardet"),
     "webencodings": ("python3-webencodings", "webencodings"),
+    "defusedxml": ("python3-defusedxml", "defusedxml"),
     "cups": ("python3-cups", "pycups"),
 }
 SYSTEM_PYTHON, SYSTEM_LIBRARIES = "/usr/bin/python3", "/usr/lib/python3/dist-packages"

@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from tillroll.api.printer import Conversation, Printer
+from tillroll.cups import secure_printing
 from tillroll.errors import LinkError, MissingToolError, OptionError
 from tillroll.models import MODELS, Model, find
 from tillroll.models.names import generic_for, generic_named, lookup
@@ -56,6 +57,8 @@ def probe(uri: DeviceUri, model: Model | None) -> Probe:
 
     One that Tillroll does not drive raises OptionError, unless the caller names a model for it.
     """
+    if uri.kind == "epos":
+        return _ask_by_epos(uri, model)
     labelled = usb_identity(uri, model)
     if labelled.doubt:
         return labelled
@@ -66,6 +69,19 @@ def probe(uri: DeviceUri, model: Model | None) -> Probe:
     if own and not found.own_model and found.dialect in (None, own.dialect):
         return found._replace(model=found.model or own, own_model=own)
     return found
+
+
+def working_way(uri: DeviceUri, model: Model | None) -> DeviceUri:
+    """A bare host gets ePOS-Print if it has that: one byte on port 9100 blocks an Epson with Secure Printing."""
+    is_bare = uri.kind == "tcp" and secure_printing.host_of(uri) == uri.address
+    return (secure_printing.epos_beside(uri, model) if is_bare else None) or uri
+
+
+def _ask_by_epos(uri: DeviceUri, model: Model | None) -> Probe:
+    speaker = model or generic_for("")
+    answers = Printer(str(uri), speaker.name).status().conditions is not None
+    hint = "it speaks ePOS-Print, which tells no name, so read it off the printer, as in TM-m30III"
+    return Probe(uri, answers, model, hint, dialect=speaker.dialect)
 
 
 def usb_identity(uri: DeviceUri, model: Model | None) -> Probe:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from typing import NamedTuple, TypeVar
 
+from tillroll.cups import secure_printing
 from tillroll.cups.devices import open_link, policy_for
 from tillroll.delivery.capabilities import Capabilities
 from tillroll.delivery.outcome import Outcome
@@ -20,6 +21,7 @@ from tillroll.models.status import BATTERY, Conditions, battery_warning
 from tillroll.transport.address import read_address
 from tillroll.transport.base import Transport
 from tillroll.transport.connector import Connector
+from tillroll.transport.uri import SCHEME
 
 T = TypeVar("T")
 ANSWER_SECONDS = 1.0
@@ -138,6 +140,11 @@ class Printer:
             self.settings.warn(LATE_PULSE)
         if low_battery := battery_warning(session.monitor.battery):
             self.settings.warn(low_battery)
+        if outcome is Outcome.UNCONFIRMED and session.known.polls is False:
+            if (doubt := secure_printing.diagnose(self.uri, self.model)) == secure_printing.PROVEN:
+                raise LinkError(f"{doubt}; use {SCHEME}epos/{secure_printing.host_of(self.uri)}")
+            if doubt:
+                self.settings.warn(doubt)
         if outcome in (Outcome.GAVE_UP, Outcome.HELD, Outcome.CUT_SHORT):
             cause = runner.obstacle if outcome is Outcome.GAVE_UP and runner.obstacle else session.reason
             raise LinkError(f"{cause}; pages confirmed: {session.progress.pages}")
@@ -154,7 +161,7 @@ class Printer:
     def status(self) -> Status:
         with self.talk() as conversation:
             status, question = conversation.status, self.model.driver.name_question
-            if question is None or (self.model.status and status.conditions is None):
+            if question is None or self.uri.kind == "epos" or (self.model.status and status.conditions is None):
                 return status
             if self.model.battery and not status.battery:
                 request = self.model.language.commands["battery_status"]()

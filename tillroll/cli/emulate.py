@@ -11,6 +11,7 @@ from argparse import ArgumentParser, Namespace
 from tillroll.cli.arguments import add_json, add_model, add_options, examples, settings_from
 from tillroll.emulator.controls import HELP, control
 from tillroll.emulator.device import Device
+from tillroll.emulator.epos_server import EposServer
 from tillroll.emulator.folder import save_in_folder
 from tillroll.emulator.server import PtyServer, Server, TcpServer
 from tillroll.errors import OptionError
@@ -22,6 +23,7 @@ def define_emulate(parser: ArgumentParser) -> None:
     add_model(parser)
     add_options(parser)
     parser.add_argument("--port", type=int, help="listen on this loopback port (0 for any) instead of a pty")
+    parser.add_argument("--epos", type=int, metavar="PORT", help="serve ePOS-Print over HTTPS on this loopback port")
     parser.add_argument("--output", default=".", metavar="FOLDER", help="where the pictures go (default: here)")
     parser.add_argument("--set", action="append", default=[], metavar="CONTROL", help="a control to start with")
     add_json(parser)
@@ -33,12 +35,13 @@ def run_emulate(arguments: Namespace) -> int:
     device = Device(settings_from(arguments).model)
     for line in arguments.set:
         control(device, line)
-    if arguments.port is not None and arguments.port not in range(65536):
-        raise OptionError(f"--port {arguments.port} is not valid; use 0 to 65535")
+    for flag, port in (("--port", arguments.port), ("--epos", arguments.epos)):
+        if port is not None and port not in range(65536):
+            raise OptionError(f"{flag} {port} is not valid; use 0 to 65535")
     os.makedirs(arguments.output, exist_ok=True)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     signal.signal(signal.SIGTTIN, signal.SIG_IGN)  # so that it runs on in a shell's background
-    with PtyServer(device) if arguments.port is None else TcpServer(device, arguments.port) as server:
+    with _server(device, arguments) as server:
         session = _Console(server, arguments)
         try:
             session.tell("uri", server.uri)
@@ -48,6 +51,14 @@ def run_emulate(arguments: Namespace) -> int:
         except KeyboardInterrupt:
             session.collect(0)
     return 1 if device.errors else 0
+
+
+def _server(device: Device, arguments: Namespace) -> Server:
+    if arguments.epos is None:
+        return PtyServer(device) if arguments.port is None else TcpServer(device, arguments.port)
+    if arguments.port is not None:
+        raise OptionError("give --port or --epos, not both")
+    return EposServer(device, arguments.epos)
 
 
 class _Console:

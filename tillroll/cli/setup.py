@@ -7,12 +7,13 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from contextlib import suppress
 
 from tillroll.admin import install, programs, queues, sharing
-from tillroll.admin.probe import Probe, probe
+from tillroll.admin.probe import Probe, probe, working_way
 from tillroll.cli.arguments import DEVICE_HELP, add_json, add_model, add_options, examples, given_options, report
 from tillroll.cli.questions import Questions, tell
 from tillroll.cups.client.queues import Queue, scheduler
 from tillroll.cups.devices import policy_for
 from tillroll.cups.invocation import COMMANDS, RAW, QueuePpd
+from tillroll.cups.secure_printing import host_of
 from tillroll.errors import LinkError, OptionError, QueueError, TillrollError
 from tillroll.job.actions import command_file
 from tillroll.job.settings import resolve
@@ -195,9 +196,12 @@ def _examine(
     old_model = old_ppd.model if old_uri and old_ppd.model_name else None
     if arguments.baud:
         uri = parse_uri(str(uri.having(baud=arguments.baud)))
+    is_same_host = old_uri is not None and _host(old_uri) is not None and _host(old_uri) == _host(uri)
+    if uri is not old_uri:  # a queue keeps its way unless an address is given
+        uri = working_way(uri, model or guess)
     same = old_uri is not None and old_uri[:2] == uri[:2]
     policy_for(uri, None, raw=False)  # to refuse wrong parameters now, and not at the first job
-    model = model or (old_model if same or uri.kind == "virtual" else None)
+    model = model or (old_model if same or uri.kind == "virtual" or (is_same_host and uri.kind == "epos") else None)
     try:
         found = probe(uri, model or (guess if guess and guess.maker != "Generic" else None))
     except LinkError as error:
@@ -212,6 +216,10 @@ def _examine(
     elif same and old_uri:
         found = found._replace(uri=old_uri.having(**found.uri.parameters))
     return found._replace(model=found.model or (guess if guess and found.dialect in (None, guess.dialect) else None))
+
+
+def _host(uri: DeviceUri) -> str | None:
+    return host_of(uri).lower() if uri.kind in ("tcp", "epos") else None
 
 
 def _named(text: str) -> DeviceUri:
@@ -270,7 +278,11 @@ def _final_uri(found: Probe, ask: Questions) -> DeviceUri:
         except OptionError:
             tell("Give a number such as 9600 or 115200. The printer's self-test page shows it.")
     # A printer that has answered once is switched off when it does not, and its jobs should wait.
-    return uri.having(status="required") if found.answers and "status" not in uri.parameters else uri
+    return (
+        uri.having(status="required")
+        if found.answers and "status" not in uri.parameters and uri.kind != "epos"
+        else uri
+    )
 
 
 def _print(queue: Queue, data: bytes, title: str, kind: str) -> None:

@@ -10,6 +10,7 @@ class LinkTraits(NamedTuple):
     bytes_per_second: float = 0.0
     two_way: bool = True
     prints_at_once: bool = False
+    takes_whole_pages: bool = False
 
 
 class Backlog(NamedTuple):

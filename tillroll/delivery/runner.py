@@ -119,7 +119,10 @@ class Runner:
             return False
         self.connecting, self.trouble, self._two_way, self._left_bytes = False, None, link.two_way, 0
         self.session.link_up(
-            self._clock(), LinkTraits(link.flow_control, link.bytes_per_second, link.two_way, link.prints_at_once)
+            self._clock(),
+            LinkTraits(
+                link.flow_control, link.bytes_per_second, link.two_way, link.prints_at_once, link.takes_whole_pages
+            ),
         )
         return True
 

@@ -46,7 +46,7 @@ class Sender:
         """A raw job has no checkpoints inside if the link can hold it back, nor has a page that they would jolt."""
         pending, link = self._monitor.pending, self._monitor.link
         jolts = pending and pending.protocol.checkpoints_stop_motor and not link.bytes_per_second
-        return link.flow_control and bool(self.segments.raw or jolts)
+        return link.flow_control and bool(self.segments.raw or jolts or link.takes_whole_pages)
 
     @property
     def awaits_paper(self) -> bool:

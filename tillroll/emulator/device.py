@@ -63,9 +63,10 @@ class Device:
         self._hot_rows = self._page_rows = 0
         self._announced: Conditions | None = None
         self._replies = bytearray()
-        self._forget()
+        self.forget()
 
-    def _forget(self) -> None:
+    def forget(self) -> None:
+        """Throw away all that has not been printed."""
         self._motor.abandon()
         self._parser = BufferedParser(self.engine.language, self.behaviour)
         self._queue: deque[Item] = deque()
@@ -93,7 +94,7 @@ class Device:
         self.paper.feed(self.model.to_dots(length_mm))
 
     def power_cycle(self) -> None:
-        self._forget()
+        self.forget()
         self._replies.clear()
         self.engine.power_on()
         self.engine.reports_changes = self._automatic_status = self._cooling = False
@@ -131,7 +132,7 @@ class Device:
 
     def host_closed(self) -> None:
         if self.behaviour.drops_on_close:
-            self._forget()
+            self.forget()
 
     def end_of_stream(self) -> None:
         """Record an error if the host has stopped inside a command. Like a printer, go on waiting for the rest."""
@@ -175,6 +176,11 @@ class Device:
             start = pulse.end()
         self._store(seen[start:])
 
+    def receive_from_inside(self, commands: bytes, now: float) -> None:
+        """From a service of the printer's own, which needs no cable and has its own buffer."""
+        self._work(now)
+        self._parse(commands)
+
     def advance(self, now: float) -> bytes:
         """Let time pass, and return what the printer has sent."""
         if self._random.random() < (now - self._now) * self.behaviour.noise_bytes_s:
@@ -194,7 +200,7 @@ class Device:
     def _stopped(self) -> bool:
         return self._faulty or self.behaviour.button_held
 
-    def _reported(self) -> Conditions:
+    def reported(self) -> Conditions:
         conditions = set(self.conditions)
         if self._cooling and HEAD_ERROR in self._sensors:
             conditions.add(HEAD_ERROR)
@@ -211,7 +217,7 @@ class Device:
         if self._automatic_status != self.behaviour.automatic_status:
             self.engine.reports_changes = self._automatic_status = self.behaviour.automatic_status
             self._announced = None
-        if self.engine.reports_changes and (conditions := self._reported()) != self._announced:
+        if self.engine.reports_changes and (conditions := self.reported()) != self._announced:
             self.engine.conditions = self._announced = conditions
             self._replies += self.engine.report()
 
@@ -219,7 +225,7 @@ class Device:
         """Real-time requests are answered on arrival, even inside another command."""
         if self.model.language.poll and not (self.behaviour.mute_when_open and COVER_OPEN in self.conditions):
             for match in self._poll.finditer(data):
-                self.engine.conditions = self._reported()
+                self.engine.conditions = self.reported()
                 self._replies += self.engine.answer_poll(match[1])
 
     def _store(self, data: bytes) -> None:
@@ -245,7 +251,7 @@ class Device:
                 return
             has_run = item.name == "realtime_function" and REALTIME_PULSE.match(item.raw)
             if item.name == "status" and self.behaviour.answers_at_once:
-                self.engine.conditions = self._reported()
+                self.engine.conditions = self.reported()
                 self._replies += self.engine.execute(item)
             elif item.name != "realtime_status" and not has_run:
                 self._queue.append(item)
@@ -339,7 +345,7 @@ class Device:
             item = item._replace(name="text", values=(item.raw[1:2],))
         if item.name == "initialize":
             self._page_rows = 0
-        self.engine.conditions = self._announced = self._reported()
+        self.engine.conditions = self._announced = self.reported()
         self._motor.before_command()
         try:
             self._replies += self.engine.execute(item)

@@ -19,6 +19,7 @@ class Transport(ABC):
     linger_seconds = 0.0  # to stay open after the last byte, when nothing confirms it
     two_way = True  # it can be read; this may turn False
     prints_at_once = False  # whatever it has taken is on paper
+    takes_whole_pages = False  # each checkpoint would start and stop its motor
     device_id = ""  # IEEE 1284
 
     @abstractmethod

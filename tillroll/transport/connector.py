@@ -1,23 +1,23 @@
-"""Makes a connection in the background, so that a job can be cancelled or moved meanwhile."""
+"""Makes a connection, or another slow call, in the background, so that a job can be cancelled or moved meanwhile."""
 
 import _thread
 from collections.abc import Callable
-
-from tillroll.transport.base import Transport
+from typing import Generic, TypeVar
 
 WAIT_SECONDS = 0.05
+T = TypeVar("T")
 
 
-class Connector:
-    """Each call returns the link, raises what opening it raised, or returns None if it is still under way."""
+class Connector(Generic[T]):
+    """Each call returns the result, raises what the slow call raised, or returns None if it is still under way."""
 
-    def __init__(self, connect: Callable[[], Transport]) -> None:
+    def __init__(self, connect: Callable[[], T]) -> None:
         self._connect = connect
         self._done = _thread.allocate_lock()  # `threading` is slow to import
-        self._result: Transport | Exception | None = None
+        self._result: T | Exception | None = None
         self._connecting = False
 
-    def __call__(self) -> Transport | None:
+    def __call__(self) -> T | None:
         if not self._connecting:
             self._connecting = self._done.acquire()
             _thread.start_new_thread(self._open, ())

@@ -181,7 +181,7 @@ class _Job:
         else:
             file, raw, self._counts_pages = call.open(), _is_raw(call, channels, sigterm), call.path is not None
         self._copies_left = int(call.copies) if self._counts_pages and call.copies.isdecimal() else 1
-        self._call, self._sigterm = call, sigterm
+        self._call, self._sigterm, self._uri, self._doubt = call, sigterm, uri, ""
         self._input = JobInput(file, self._copies_left)
         journal = _journal(call, settings)
         done = self._resume(journal, raw=raw)
@@ -191,6 +191,10 @@ class _Job:
         self._connect: Callable[[], Transport] = lambda: open_link(uri, settings)
         if uri.kind == "virtual" and settings and os.geteuid() == 0:
             self._give_up_root(uri.path, settings, journal)
+        elif uri.kind == "epos" and settings and os.geteuid() == 0:
+            from tillroll.cups.backend.root_helper import confine_epos
+
+            self._journal = confine_epos(settings, journal, done)
         self._runner = Runner(self._session, self._connect if uri.kind == "virtual" else Connector(self._connect))
 
     def _resume(self, journal: Journal, *, raw: bool) -> Progress:
@@ -236,6 +240,8 @@ class _Job:
                 self._journal.remove()  # whoever restarts a cancelled job wants all of it
             say("INFO", f"The job will go on from page {progress.pages + 1}" if runs_again else "The job was cancelled")
             return status
+        if outcome is Outcome.UNCONFIRMED and self._session.known.polls is False and (end := self._swallowed()):
+            return end
         status = {Outcome.HELD: HOLD, Outcome.GAVE_UP: FAILED, Outcome.CUT_SHORT: CANCEL}.get(outcome, OK)
         if status in (HOLD, FAILED):
             _skip_the_rest(self._call, self._sigterm)
@@ -253,9 +259,23 @@ class _Job:
         else:
             say(
                 {Outcome.CUT_SHORT: "ERROR", Outcome.UNCONFIRMED: "WARNING"}.get(outcome, "INFO"),
-                sentence(f"{outcome.value}; {low_battery}" if low_battery else outcome.value),
+                sentence("; ".join(filter(None, (outcome.value, low_battery, self._doubt)))),
             )
         return status
+
+    def _swallowed(self) -> int | None:
+        """Holds the whole job if the printer's silence turns out to be Secure Printing."""
+        from tillroll.cups import secure_printing
+
+        self._doubt = secure_printing.diagnose(self._uri, self._model)
+        if self._doubt != secure_printing.PROVEN:
+            return None
+        self._journal.remove()
+        setup = (
+            f"sudo tillroll setup -d {os.environ.get('PRINTER', 'QUEUE')} --device {secure_printing.host_of(self._uri)}"
+        )
+        say("ERROR", f"The job is held: {self._doubt}. Run `{setup}`, and release the job.")
+        return HOLD
 
     def _input_waits(self) -> bool:
         return not self._session.segments.ended and self._input.waits
