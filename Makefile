@@ -2,7 +2,7 @@
 PYTHON = /usr/bin/python3
 BIN = .venv/bin
 
-.PHONY: demo deb test-package test-clean test-usb test-apps test-newest test lint bench generated
+.PHONY: demo deb test-package test-clean test-usb test-apps test-network test-newest test lint bench generated
 
 demo:
 	@devtools/install.sh demo
@@ -21,6 +21,11 @@ test-usb: .venv/ready
 test-apps: .venv/ready .venv/escpos/ready .venv/receiptline/ready
 	@devtools/install.sh demo test apps
 	$(BIN)/python -m pytest -m apps tests/apps
+
+# Finds and follows printers that Avahi and snmpd announce, in network namespaces of its own. It needs root.
+test-network: .venv/ready
+	@devtools/install.sh demo test network
+	$(BIN)/python -m pytest -m network tests/network
 
 # The HTML and text tests again, on the WeasyPrint and chardet that pip installs, which are newer than Debian's.
 test-newest: .venv/newest/ready

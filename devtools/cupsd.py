@@ -52,6 +52,7 @@ ErrorLog {root}/error_log
 PageLog {root}/page_log
 Printcap {root}/printcap
 SetEnv PYTHONPATH {root}/lib
+SetEnv TILLROLL_DISCOVERY {discovery}
 """
 
 
@@ -71,6 +72,15 @@ def compile_checkout() -> None:
     compileall.compile_dir(ROOT / "tillroll", quiet=2)
 
 
+def discovery_switch() -> str:
+    """Unless the environment says otherwise, printers are looked for only in a network namespace of one's own."""
+    try:
+        is_apart = not os.path.samefile("/proc/thread-self/ns/net", "/proc/1/ns/net")
+    except OSError:
+        is_apart = False
+    return os.environ.get("TILLROLL_DISCOVERY", "on" if is_apart else "off")
+
+
 class Cupsd:
     def __init__(
         self,
@@ -87,6 +97,7 @@ class Cupsd:
         self.env = os.environ | {"CUPS_SERVER": str(self.root / "cups.sock"), "LC_ALL": "C.UTF-8"}
         self.env |= {"CUPS_SERVERBIN": str(self.root / "bin"), "CUPS_DATADIR": str(self.root / "share")}
         self.env["PATH"] = f"{self.env.get('PATH', '')}:{PATH}"
+        self.env["TILLROLL_DISCOVERY"] = discovery_switch()
         umask = os.umask(0o022)
         try:
             self._lay_out(port, directives, log_level)
@@ -118,7 +129,7 @@ class Cupsd:
                 (self.root / "share" / source.name).symlink_to(source)
         extra = (f"Listen 127.0.0.1:{port}\n" if port else "") + directives
         (self.root / "etc/cupsd.conf").write_text(CUPSD_CONF.format(root=self.root, extra=extra, log_level=log_level))
-        (self.root / "etc/cups-files.conf").write_text(FILES_CONF.format(root=self.root))
+        (self.root / "etc/cups-files.conf").write_text(FILES_CONF.format(root=self.root, discovery=discovery_switch()))
 
     def _install_library(self):
         # Filters run as the user lp, who may not be able to read the checkout.

@@ -17,6 +17,7 @@ ENV = {
     "HOME": "/root",
     "LANG": "C.UTF-8",
     "DEBIAN_FRONTEND": "noninteractive",
+    "TILLROLL_DISCOVERY": "off",  # the system shares this machine's network
     **{name: os.environ[name] for name in PROXIES if name in os.environ},
 }
 UNSHARE = ("unshare", "--mount", "--propagation=private", "--pid", "--fork", "--kill-child")

@@ -12,5 +12,11 @@ echo "Installing:$missing"
 sudo=
 [ "$(id -u)" = 0 ] || sudo=sudo
 $sudo apt-get update -qq
+# The tests run these daemons in namespaces of their own. Masked, they do not start on this machine's network.
+for daemon in avahi-daemon snmpd; do
+    case "$missing " in *" $daemon "*)
+        [ ! -d /run/systemd/system ] || $sudo systemctl mask "$daemon.service" "$daemon.socket" ;;
+    esac
+done
 # shellcheck disable=SC2086
 $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing

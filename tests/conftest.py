@@ -1,5 +1,6 @@
 import contextlib
 import itertools
+import os
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -14,6 +15,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 compile_checkout()
+os.environ["TILLROLL_DISCOVERY"] = "off"  # only tests/network looks for printers, in namespaces of its own
 _numbers = itertools.count(1)
 
 

@@ -20,12 +20,16 @@ from tillroll.job.settings import resolve
 from tillroll.job.testpage import graphics_strip_stream
 from tillroll.models import Model, find
 from tillroll.transport.address import EXAMPLES, read_address
-from tillroll.transport.discovery import discover, stable_path
+from tillroll.transport.discovery import discover, model_of, refusal_of, stable_path
+from tillroll.transport.network import ask_host
 from tillroll.transport.serial import baud_of
-from tillroll.transport.uri import SCHEME, DeviceUri, parse_uri
+from tillroll.transport.sightings import Sighting
+from tillroll.transport.tcp import followed, host_and_port
+from tillroll.transport.uri import RAW_PORT, SCHEME, DeviceUri, parse_uri
 
 VIRTUAL_MODEL = "woosim-dt380"
 PRINT_SECONDS = 120
+NETWORK_KINDS = ("tcp", "epos")
 
 
 def define_setup(parser: ArgumentParser) -> None:
@@ -172,7 +176,7 @@ def _find_printer(arguments: Namespace, before: Queue | None, old_ppd: QueuePpd,
         return _examine(arguments, uri, model, find(VIRTUAL_MODEL), old_uri, old_ppd)
     if named := _named(given) if given else old_uri:
         return _examine(arguments, named, model, None, old_uri, old_ppd)
-    if chosen := _choose(ask):
+    if chosen := _choose(ask, agreed=arguments.yes):
         return _examine(arguments, chosen[0], model, chosen[1], None, old_ppd)
     while True:
         answer = ask.text("What is the printer's address or port?", "--device, --port or --virtual")
@@ -196,11 +200,20 @@ def _examine(
     old_model = old_ppd.model if old_uri and old_ppd.model_name else None
     if arguments.baud:
         uri = parse_uri(str(uri.having(baud=arguments.baud)))
-    is_same_host = old_uri is not None and _host(old_uri) is not None and _host(old_uri) == _host(uri)
-    if uri is not old_uri:  # a queue keeps its way unless an address is given
-        uri = working_way(uri, model or guess)
-    same = old_uri is not None and old_uri[:2] == uri[:2]
     policy_for(uri, None, raw=False)  # to refuse wrong parameters now, and not at the first job
+    is_given, seen = uri is not old_uri, None
+    is_same_host = old_uri is not None and _host(old_uri) is not None and _host(old_uri) == _host(uri)
+    has_same_id = (
+        old_uri is not None and "id" in uri.parameters and old_uri.parameters.get("id") == uri.parameters["id"]
+    )
+    if uri.kind in NETWORK_KINDS:
+        with suppress(LinkError):  # the probe reports it
+            uri = followed(uri)
+            seen = _ask_host(uri, model or (None if is_given else old_model))
+        guess = guess or (model_of(seen) if seen else None)
+    if is_given:  # a queue keeps its way unless an address is given
+        uri = working_way(uri, model or guess)
+    same = has_same_id or (old_uri is not None and old_uri[:2] == uri[:2])
     model = model or (old_model if same or uri.kind == "virtual" or (is_same_host and uri.kind == "epos") else None)
     try:
         found = probe(uri, model or (guess if guess and guess.maker != "Generic" else None))
@@ -211,15 +224,27 @@ def _examine(
             raise
         tell(f"{error}; setting it up anyway.")
         found = Probe(uri, False, model)
-    if same and old_uri and not found.answers:  # it is only switched off, and what was learnt before still holds
-        found = found._replace(uri=found.uri._replace(parameters={**old_uri.parameters, **found.uri.parameters}))
-    elif same and old_uri:
-        found = found._replace(uri=old_uri.having(**found.uri.parameters))
+    if same and old_uri:  # what was learnt before still holds, even if the printer is switched off
+        kept = {name: value for name, value in old_uri.parameters.items() if name in found.uri.valid_parameters}
+        if not (seen and kept.get("id") in seen.identities):  # an address that was typed means whatever is there
+            kept.pop("id", None)
+        found = found._replace(uri=found.uri._replace(parameters=kept | dict(found.uri.parameters)))
+    if seen and not found.own_model and (own := model_of(seen)) and own.maker != "Generic":
+        found = found._replace(own_model=own)
     return found._replace(model=found.model or (guess if guess and found.dialect in (None, guess.dialect) else None))
 
 
 def _host(uri: DeviceUri) -> str | None:
-    return host_of(uri).lower() if uri.kind in ("tcp", "epos") else None
+    return host_of(uri).lower() if uri.kind in NETWORK_KINDS else None
+
+
+def _ask_host(uri: DeviceUri, model: Model | None) -> Sighting | None:
+    """What a network printer says of itself, before a byte goes to its port. Over ePOS it cannot be asked."""
+    host, port = host_and_port(uri, RAW_PORT)
+    seen = ask_host(host, port if uri.kind == "tcp" else RAW_PORT)
+    if seen and not model and (reason := refusal_of(seen)):
+        raise OptionError(f"{seen.name!r} at {host} is {reason}; if that is wrong, name its model with -m")
+    return seen
 
 
 def _named(text: str) -> DeviceUri:
@@ -228,11 +253,16 @@ def _named(text: str) -> DeviceUri:
     return uri._replace(address=stable_path(uri.path).strip("/")) if is_path else uri
 
 
-def _choose(ask: Questions) -> tuple[DeviceUri, Model | None] | None:
-    """None for a printer that is not among those at hand."""
-    devices = discover()
+def _choose(ask: Questions, *, agreed: bool) -> tuple[DeviceUri, Model | None] | None:
+    """None for a printer that is not among those at hand.
+
+    The only printer on the network may be the kitchen's or a neighbour's, so it needs an answer, or `agreed`.
+    """
+    devices = discover(with_network=True)
     likely = [device for device in devices if device.likely]
-    if len(likely) == 1:
+    if not ask.possible:
+        likely = [device for device in likely if device.uri.kind not in NETWORK_KINDS] or likely
+    if len(likely) == 1 and (agreed or likely[0].uri.kind not in NETWORK_KINDS):
         chosen = likely[0]
         tell(f"Found {chosen.description}.")
     elif not devices:
@@ -244,6 +274,8 @@ def _choose(ask: Questions) -> tuple[DeviceUri, Model | None] | None:
         if index == len(devices):
             return None
         chosen = devices[index]
+    if chosen.uri.kind in NETWORK_KINDS and "id" not in chosen.uri.parameters:
+        tell("Nothing tells this printer from others, so its queue cannot follow it. Give it a fixed address.")
     return chosen.uri._replace(parameters={}) if chosen.uri.kind == "serial" else chosen.uri, chosen.model
 
 

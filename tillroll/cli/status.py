@@ -13,21 +13,23 @@ from tillroll.transport.discovery import discover
 
 
 def define_discover(parser: ArgumentParser) -> None:
+    parser.add_argument("--network", action="store_true", help="ask the local network too, by mDNS and SNMP")
     add_json(parser)
-    examples(parser, "discover")
+    examples(parser, "discover", "discover --network")
 
 
 def run_discover(arguments: Namespace) -> None:
     found = [
         {"uri": str(device.uri), "description": device.description, "model": device.model and device.model.name}
-        for device in discover()
+        for device in discover(with_network=arguments.network)
     ]
     lines = [printable(f"{item['uri']}  {item['description']}  {item['model'] or 'model unknown'}") for item in found]
-    report(
-        arguments,
-        found,
-        "\n".join(lines) or "Nothing found on USB, serial or Bluetooth. For a network printer, use --device HOST.",
+    nothing = (
+        "Nothing found on USB, serial, Bluetooth or the network. Give setup a printer's address with --device HOST."
+        if arguments.network
+        else "Nothing found on USB, serial or Bluetooth. For a network printer, add --network."
     )
+    report(arguments, found, "\n".join(lines) or nothing)
 
 
 def define_status(parser: ArgumentParser) -> None:

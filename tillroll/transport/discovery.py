@@ -1,4 +1,4 @@
-"""Lists the printers and ports at hand. It sends nothing to any of them."""
+"""Lists the printers and ports at hand. It sends no print data, and opens no printer's port."""
 
 from __future__ import annotations
 
@@ -14,8 +14,9 @@ from typing import NamedTuple
 from tillroll.errors import MissingToolError
 from tillroll.models import Model
 from tillroll.models.recognition import LOOKS_THERMAL, guess_model, is_likely, refusal, usb_maker
-from tillroll.transport import usb
-from tillroll.transport.uri import DeviceUri
+from tillroll.transport import network, usb
+from tillroll.transport.sightings import Sighting
+from tillroll.transport.uri import RAW_PORT, DeviceUri
 
 TTY_FOLDER = "/sys/class/tty"
 
@@ -97,10 +98,36 @@ def bluetooth_devices(listing: str) -> Iterator[Found]:
             yield Found(DeviceUri("bluetooth", address), f"{name} (Bluetooth)", guess_model("", name), likely=True)
 
 
-def discover() -> list[Found]:
+def refusal_of(seen: Sighting) -> str | None:
+    """Why nothing may be sent to it. A page language outweighs any name, as such a printer prints all that it gets."""
+    if seen.has_page_language:
+        return "an office printer, which Tillroll does not drive"
+    return refusal(f"{seen.device_id};CMD:{seen.languages}", seen.product)
+
+
+def model_of(seen: Sighting) -> Model | None:
+    return None if refusal_of(seen) else guess_model(seen.device_id, seen.product)
+
+
+def network_printers() -> Iterator[Found]:
+    """Only those that look like ours."""
+    everything = network.search()
+    claims = {(identity, seen.address) for seen in everything for identity in seen.identities}
+    owners = Counter(identity for identity, _ in claims)
+    for seen in everything:
+        if is_likely(seen.device_id, seen.product) and not refusal_of(seen):
+            uri = DeviceUri("tcp", seen.address if seen.port == RAW_PORT else f"{seen.address}:{seen.port}")
+            if identity := next((each for each in seen.identities if owners[each] == 1), None):
+                uri = uri.having(id=identity)
+            yield Found(uri, f"{seen.name} (network, {seen.address})", model_of(seen), seen.device_id, likely=True)
+
+
+def discover(*, with_network: bool = False) -> list[Found]:
     """Everything, the likely printers first."""
     found: list[Found] = []
     for source in (usb_printers, bluetooth_printers, serial_ports):
         with contextlib.suppress(MissingToolError):  # `tillroll doctor` names what is missing
             found += source()
+    if with_network:
+        found += network_printers()
     return sorted(found, key=lambda device: not device.likely)

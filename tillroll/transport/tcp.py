@@ -9,10 +9,9 @@ from urllib.parse import urlsplit
 
 from tillroll.errors import LinkError
 from tillroll.transport.base import FdTransport
-from tillroll.transport.uri import DeviceUri
+from tillroll.transport.uri import RAW_PORT, DeviceUri
 
 CONNECT_SECONDS = 5.0
-RAW_PORT = 9100
 
 
 class SocketTransport(FdTransport):
@@ -37,8 +36,7 @@ class SocketTransport(FdTransport):
         self._socket.close()
 
 
-def open_socket(uri: DeviceUri, default_port: int) -> socket.socket:
-    """A connection to the network printer that the URI names."""
+def host_and_port(uri: DeviceUri, default_port: int) -> tuple[str, int]:
     try:
         parts = urlsplit("//" + uri.address)
         host, port = parts.hostname or "", parts.port or default_port
@@ -47,8 +45,24 @@ def open_socket(uri: DeviceUri, default_port: int) -> socket.socket:
         raise uri.wrong("the host or port is malformed") from None
     if not host or parts.path:
         raise uri.wrong("the host or port is malformed")
+    return host, port
+
+
+def followed(uri: DeviceUri) -> DeviceUri:
+    """With id=, the URI at the address where that printer says it is now. If it does not, this raises LinkError."""
+    if "id" not in uri.parameters:
+        return uri
+    from tillroll.transport.network import locate  # late, because other queues do not need it
+
+    host, port = host_and_port(uri, 0)
+    return uri._replace(address=locate(uri.parameters["id"], host) + (f":{port}" if port else ""))
+
+
+def open_socket(uri: DeviceUri, default_port: int) -> socket.socket:
+    """A connection to the network printer that the URI names."""
+    uri = followed(uri)
     try:
-        connection = socket.create_connection((host, port), CONNECT_SECONDS)
+        connection = socket.create_connection(host_and_port(uri, default_port), CONNECT_SECONDS)
     except OSError as error:
         raise LinkError(f"cannot reach {uri.address}: {error.strerror or error}") from None
     connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

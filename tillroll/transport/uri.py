@@ -19,8 +19,10 @@ PARAMETERS = {
     "usb": ("serial", "port"),
     "serial": ("baud", "parity", "flow"),
     "bluetooth": ("channel",),
-    "epos": ("fingerprint", "tls"),
+    "tcp": ("id",),
+    "epos": ("id", "fingerprint", "tls"),
 }
+RAW_PORT = 9100
 FOR_EVERY_KIND = ("model", "status", "buffer", "speed")
 
 
@@ -36,6 +38,10 @@ class DeviceUri(NamedTuple):
     @property
     def path(self) -> str:
         return "/" + self.address
+
+    @property
+    def valid_parameters(self) -> tuple[str, ...]:
+        return *PARAMETERS.get(self.kind, ()), *FOR_EVERY_KIND
 
     def wrong(self, reason: str) -> OptionError:
         return OptionError(f"{reason} in the device URI; a right one is {SCHEME}{EXAMPLES[self.kind]}")
@@ -64,7 +70,7 @@ def parse_uri(text: str) -> DeviceUri:
     uri = DeviceUri(kind, unquote(address).strip("/"), dict(parse_qsl(query, keep_blank_values=True)))
     if not uri.address or "\0" in uri.address:
         raise uri.wrong("the address is missing")
-    valid = (*PARAMETERS.get(kind, ()), *FOR_EVERY_KIND)
+    valid = uri.valid_parameters
     for name in uri.parameters:
         if name not in valid:
             raise OptionError(f"a {kind} device URI has no parameter {name!r}; it takes {', '.join(valid)}")

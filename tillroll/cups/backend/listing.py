@@ -20,5 +20,6 @@ def device_lines(devices: Iterable[Found]) -> Iterator[str]:
                 (nickname(found.model), found.model.device_id) if found.model else ("Unknown", found.device_id)
             )
             fields = (name, f"{found.description}, Tillroll", ieee_id, "")
-            yield f"direct {found.uri} {' '.join(map(_quoted, fields))}"
+            device_class = "network" if found.uri.kind == "tcp" else "direct"
+            yield f"{device_class} {found.uri} {' '.join(map(_quoted, fields))}"
     yield 'network tillroll "Unknown" "Tillroll: tillroll://tcp/HOST"'

@@ -65,7 +65,7 @@ def main() -> int:
         from tillroll.cups.backend.listing import device_lines
         from tillroll.transport.discovery import discover
 
-        print("\n".join(device_lines(discover())))
+        print("\n".join(device_lines(discover(with_network=True))))
         return OK
     channels, sigterm = Channels(), _Sigterm()
     try:
