@@ -11,6 +11,7 @@ from devtools.cupsd import Cupsd, wait_for
 from tests.admin.test_setup import run, set_up
 from tests.network.lan import NET, Host, Lan
 from tests.support import dots
+from tillroll.cups.secure_printing import device_for_setup
 from tillroll.transport.uri import parse_uri
 
 pytestmark = pytest.mark.network
@@ -66,6 +67,7 @@ def test_from_setup_to_paper_to_another_address_and_paper_again(lan, cups, tmp_p
 
     assert set_up(cups, "tillroll")["uri"] == made["uri"].replace(f"{NET}.10", f"{NET}.20")
     assert twin.server.connections == 0
+    assert "id=" in set_up(cups, "tillroll", "--device", f"{NET}.20")["uri"]
     assert "id=" not in set_up(cups, "tillroll", "--device", f"{NET}.10")["uri"]
     assert (cups.wait(submit(cups, tmp_path, "Four")), twin.lines()) == ("completed", ["Four"])
 
@@ -78,6 +80,8 @@ def test_an_epos_queue_follows_too_and_port_9100_is_never_opened(lan, cups, tmp_
     twin = Host(lan, "twin", 10).epos()
     assert cups.wait(submit(cups, tmp_path, "One")) == "completed"
     assert (dots(ours.web.device.paper) > 0, dots(twin.web.device.paper)) == (True, 0)
+    advised = shlex.split(device_for_setup(parse_uri(made["uri"])))
+    assert set_up(cups, "advised", "--device", *advised)["uri"] == made["uri"].replace(f"{NET}.10", f"{NET}.20")
     assert set_up(cups, "typed", "--device", f"{NET}.20")["model"] == "epson-tm-t20iii"
     assert (ours.server.connections, twin.server.connections) == (0, 0)
 

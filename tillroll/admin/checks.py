@@ -174,7 +174,7 @@ def check_secure_printing(uri: DeviceUri, model: Model, name: str) -> Iterator[F
         except LinkError:
             if cause != secure_printing.PROVEN:
                 return  # it is switched off, and takes no data at all
-        host = shlex.quote(secure_printing.host_of(uri))
+        host = secure_printing.device_for_setup(uri)
         yield Finding(PROBLEM, name, cause, f"sudo tillroll setup --name {shlex.quote(name)} --device {host}")
 
 

@@ -19,6 +19,7 @@ from tillroll.job.actions import command_file
 from tillroll.job.settings import resolve
 from tillroll.job.testpage import graphics_strip_stream
 from tillroll.models import Model, find
+from tillroll.models.recognition import agrees
 from tillroll.transport.address import EXAMPLES, read_address
 from tillroll.transport.discovery import discover, model_of, refusal_of, stable_path
 from tillroll.transport.network import ask_host
@@ -224,12 +225,14 @@ def _examine(
             raise
         tell(f"{error}; setting it up anyway.")
         found = Probe(uri, False, model)
+    if seen and old_uri and old_uri.parameters.get("id") in seen.identities and "id" not in found.uri.parameters:
+        found = found._replace(uri=found.uri.having(id=old_uri.parameters["id"]))
     if same and old_uri:  # what was learnt before still holds, even if the printer is switched off
         kept = {name: value for name, value in old_uri.parameters.items() if name in found.uri.valid_parameters}
-        if not (seen and kept.get("id") in seen.identities):  # an address that was typed means whatever is there
+        if "id" not in found.uri.parameters:  # an address that was typed means whatever is there
             kept.pop("id", None)
         found = found._replace(uri=found.uri._replace(parameters=kept | dict(found.uri.parameters)))
-    if seen and not found.own_model and (own := model_of(seen)) and own.maker != "Generic":
+    if seen and model and not found.own_model and (own := model_of(seen)) and not agrees(model, own):
         found = found._replace(own_model=own)
     return found._replace(model=found.model or (guess if guess and found.dialect in (None, guess.dialect) else None))
 

@@ -14,6 +14,15 @@ def host_of(uri: DeviceUri) -> str:
     return re.sub(r":\d+$", "", uri.address)
 
 
+def device_for_setup(uri: DeviceUri) -> str:
+    """A shell word for `setup --device`. With id=, the host alone may be another printer by now."""
+    import shlex
+
+    if "id" not in uri.parameters:
+        return shlex.quote(host_of(uri))
+    return shlex.quote(str(DeviceUri("tcp", host_of(uri), {"id": uri.parameters["id"]})))
+
+
 def epos_beside(uri: DeviceUri, model: Model | None) -> DeviceUri | None:
     """The URI of the same network printer's ePOS-Print service, if it has one."""
     if uri.kind != "tcp" or (model and not model.driver.has_epos):

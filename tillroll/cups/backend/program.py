@@ -271,9 +271,8 @@ class _Job:
         if self._doubt != secure_printing.PROVEN:
             return None
         self._journal.remove()
-        setup = (
-            f"sudo tillroll setup -d {os.environ.get('PRINTER', 'QUEUE')} --device {secure_printing.host_of(self._uri)}"
-        )
+        device = secure_printing.device_for_setup(self._uri)
+        setup = f"sudo tillroll setup -d {os.environ.get('PRINTER', 'QUEUE')} --device {device}"
         say("ERROR", f"The job is held: {self._doubt}. Run `{setup}`, and release the job.")
         return HOLD
 
