@@ -2,13 +2,22 @@
 
 from tillroll.dialects.parser import Parser, parse
 from tillroll.errors import StreamError
-from tillroll.models import Model
+from tillroll.models import Model, find
 
 IMAGES = (
     *("raster_image", "column_image", "row_image", "bitmap", "rows_msb_first", "rows_lsb_first"),
     *("define_image", "define_compressed_image", "define_downloaded_image"),
     *("graphics_function", "long_graphics_function"),
 )
+ESCPOS = "escpos"
+STAND_IN = "epson-tm-t20iii"  # tills are written for an Epson, with its units and code pages
+
+
+def escpos_stand_in(model: Model) -> Model:
+    """The ESC/POS model as which a job in that language is read, for a queue of this model."""
+    if model.dialect == ESCPOS:
+        return model
+    return find(STAND_IN)._replace(dots=model.dots, dpi=model.dpi, double_byte=model.double_byte, mark=model.mark)
 
 
 def begins_with_a_command(start: bytes, model: Model) -> bool:
