@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
+from urllib.parse import unquote
 
 from tillroll.cups.invocation import QueuePpd
 from tillroll.errors import MissingToolError, QueueError
@@ -42,7 +43,10 @@ def scheduler() -> Iterator[Any]:
 
 
 def read_job(connection: Any, number: int) -> Job:
-    facts = connection.getJobAttributes(number)
+    return _job_of(connection.getJobAttributes(number))
+
+
+def _job_of(facts: Mapping[str, Any]) -> Job:
     state = JOB_STATES[facts["job-state"] - 3]
     return Job(state, facts.get("job-printer-state-message", ""), facts.get("job-impressions-completed", 0))
 
@@ -55,9 +59,11 @@ class Queue:
             raise QueueError(f"there is no queue {name!r}; the queues are: {', '.join(names.values()) or 'none'}")
         self.name = names[name.lower()]
 
-    def attributes(self) -> dict[str, Any]:
+    def attributes(self, *names: str) -> dict[str, Any]:
+        """Those that are named, or all."""
         with scheduler() as connection:
-            return dict(connection.getPrinterAttributes(self.name))
+            wanted = {"requested_attributes": list(names)} if names else {}
+            return dict(connection.getPrinterAttributes(self.name, **wanted))
 
     def device_uri(self) -> str:
         facts = self.attributes()
@@ -103,9 +109,32 @@ class Queue:
                     return job
                 time.sleep(0.05)
 
-    def cancel(self, number: int) -> None:
+    def _holds(self, job_facts: Mapping[str, Any]) -> bool:
+        return unquote(job_facts.get("job-printer-uri", "").rpartition("/")[2]).lower() == self.name.lower()
+
+    def job(self, number: int) -> Job | None:
+        """None unless it is a job of this queue that the scheduler remembers."""
         with scheduler() as connection:
-            connection.cancelJob(number)
+            import cups
+
+            try:
+                facts = connection.getJobAttributes(number)
+            except cups.IPPError as error:
+                if error.args[0] == cups.IPP_NOT_FOUND:
+                    return None
+                raise
+        return _job_of(facts) if self._holds(facts) else None
+
+    def own_job_titled(self, title: str) -> Job | None:
+        """The newest that this user has sent."""
+        with scheduler() as connection:
+            jobs = connection.getJobs("all", True, requested_attributes=["job-id", "job-name", "job-printer-uri"])
+        numbers = [number for number, facts in jobs.items() if facts.get("job-name") == title and self._holds(facts)]
+        return self.job(max(numbers)) if numbers else None
+
+    def cancel(self, number: int, *, purge: bool = False) -> None:
+        with scheduler() as connection:
+            connection.cancelJob(number, purge_job=purge)
 
     def withdraw(self, number: int) -> bool:
         """Cancel a job. False if it has completed first."""
