@@ -43,7 +43,7 @@ def test_convert_then_decode_is_preview(tmp_path):
         ("ppd dt30", "did you mean"),
         ("convert -m escpos-80 nowhere.pdf", "nowhere.pdf: No such file"),
         ("convert -m escpos-80 -o Cutt=None -", "did you mean"),
-        ("decode -m escpos-80 -", "byte 0: 1B 01"),
+        ("decode -m escpos-80 --strict -", "byte 0: 1B 01"),
         ("emulate -m escpos-80 --set explode", "paper out"),
     ],
 )

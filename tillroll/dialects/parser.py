@@ -10,6 +10,9 @@ from tillroll.errors import CommandError, StreamError
 # Long text comes out in short items, so that the backend can pace it.
 TEXT = re.compile(rb"[\x20-\xff]{1,256}")
 PADDING = re.compile(rb"\x00{1,256}")
+# After ESC, FS or GS a printer drops an undefined command whole, and otherwise one byte: "Exception processing" in
+# Bixolon's SRP-275 manual, 4.3, and in Star's Line Mode manual, 3.2.
+INTRODUCERS = b"\x1b\x1c\x1d"
 
 
 class Item(NamedTuple):
@@ -96,7 +99,8 @@ class Parser:
             stem = take(self._buffer, self._position, len(stem) + 1)
             found = self._by_prefix.get(stem, found)
         if found is None:
-            raise StreamError(self.offset, f"{stem.hex(' ').upper()} is not a {self.dialect.name} command")
+            length = len(stem) if stem[0] in INTRODUCERS else 1
+            raise StreamError(self.offset, f"{stem.hex(' ').upper()} is not a {self.dialect.name} command", length)
         return found
 
     def _smart_card_item(self) -> tuple[str, tuple[Any, ...], int]:

@@ -92,18 +92,40 @@ class Engine:
     def remark(self, text: str) -> None:
         if self.strict:
             raise CommandError(text)
-        if text not in self.remarks and len(self.remarks) < MOST_REMARKS:
-            self.remarks.append(text)
+        if text not in self.remarks and len(self.remarks) <= MOST_REMARKS:
+            self.remarks.append(text if len(self.remarks) < MOST_REMARKS else "there is more that is not listed")
 
     def run(self, stream: bytes) -> Iterator[Item]:
-        """Print a whole stream, yielding each item just before it runs."""
+        """Print a whole stream, yielding each item just before it runs.
+
+        Unless it is strict, a broken rule is a remark, and only the end of the paper stops it.
+        """
         parser = Parser(self.language)
         parser.feed(stream, is_last=True)
-        for item in iter(parser.next, None):
+        while parser.waiting:
+            try:
+                item = parser.next()
+            except StreamError as error:
+                self._pass_over(error)
+                parser.skip(error.length)
+                continue
+            if item is None:
+                break
             yield item
-            self.execute(item)
-        parser.finish()
-        self.finish(len(stream))
+            try:
+                self.execute(item)
+            except StreamError as error:
+                self._pass_over(error)
+        for check in (parser.finish, lambda: self.finish(len(stream))):
+            try:
+                check()
+            except StreamError as error:
+                self._pass_over(error)
+
+    def _pass_over(self, error: StreamError) -> None:
+        if self.strict or self.paper.past_limit:
+            raise error
+        self.remark(error.reason)
 
     def execute(self, item: Item) -> bytes:
         """Run one item, and return what the printer sends back."""
@@ -251,6 +273,8 @@ class Engine:
 
     def placeholder(self, caption: str) -> Image.Image:
         """Stands for a picture that only the real printer holds."""
+        if not self.strict:
+            self.remark(f"a labelled box stands for what only the printer can draw: {printable(caption)}")
         words = draw_line(caption[:12], 12, 24)
         mask = words.crop((-12, -12, words.width + 12, words.height + 12))
         ImageDraw.Draw(mask).rectangle((0, 0, mask.width - 1, mask.height - 1), outline=255)

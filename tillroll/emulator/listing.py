@@ -28,7 +28,7 @@ def _shown(function: str, value: int | bytes) -> int | str:
 
 
 def listing(engine: Engine, stream: bytes) -> Iterator[Entry]:
-    """List a stream while the engine prints it. The first broken rule raises a StreamError."""
+    """List a stream while the engine prints it. A strict engine raises a StreamError at the first broken rule."""
     for item in engine.run(stream):
         if command := engine.language.commands.get(item.name):
             values = {

@@ -35,7 +35,7 @@ def interpreter_for(model: Model, paper: Paper | None = None, *, strict: bool = 
 
 
 def render(model: Model, stream: bytes, paper: Paper | None = None, *, strict: bool = True) -> Paper:
-    """The paper that a whole stream prints. The first broken rule raises a StreamError."""
+    """The paper that a whole stream prints. With `strict`, the first broken rule raises a StreamError."""
     engine = interpreter_for(model, paper, strict=strict)
     for _ in engine.run(stream):
         pass
