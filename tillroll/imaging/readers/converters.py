@@ -89,7 +89,8 @@ def redrawn(file: BinaryIO, *, strict: bool) -> BinaryIO:
 def from_postscript(file: BinaryIO, size_pt: tuple[float, float] | None) -> BinaryIO:
     """CUPS would run it on a page as narrow as the roll, and clip a program that expects office paper."""
     width, height = size_pt or A4_OR_LETTER_PT
-    options = [f"-dDEVICEWIDTHPOINTS={width:.2f}", f"-dDEVICEHEIGHTPOINTS={height:.2f}", "-_"]
+    options = [f"-dDEVICEWIDTHPOINTS={width:.2f}", f"-dDEVICEHEIGHTPOINTS={height:.2f}"]
+    options += ["-dDoNumCopies", "-_"]  # Java asks for its copies in the PostScript, and tells CUPS 1
     return _ghostscript(file, options, "the PostScript")
 
 
