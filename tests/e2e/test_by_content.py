@@ -49,12 +49,10 @@ def test_what_a_filter_wrote_is_no_raw_job(till, tmp_path):
 @pytest.mark.parametrize(
     ("model", "data"),
     [
-        (TILL, b"\x1ba\1Total\n" + PULSE),
         (TILL, b"Name: " + SMALL + PULSE),
         (TILL, PICTURE.read_bytes()[:9000]),
-        ("star-sm-t3xx", PICTURE.read_bytes()),
     ],
-    ids=["no image", "inside text", "cut short", "another language"],
+    ids=["inside text", "cut short"],
 )
 def test_other_commands_are_refused_with_advice(queue, model, data):
     till = queue(model)

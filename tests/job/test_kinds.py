@@ -87,7 +87,7 @@ def test_an_absurdly_wide_image_is_refused():
 
 @pytest.mark.parametrize("unit", [b"a\n", b"ab"])
 def test_endless_text_is_refused_before_it_is_wrapped(monkeypatch, unit):
-    monkeypatch.delattr("tillroll.job.text.wrap")
+    monkeypatch.delattr("tillroll.job.text.arranged_lines")
     with pytest.raises(DocumentError, match="20 m"):
         convert(TILL, unit * 8_000_000)
 

@@ -1,8 +1,10 @@
 """`convert` and `preview`."""
 
+import contextlib
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from tillroll.cli.arguments import (
     QUEUE_HELP,
@@ -16,9 +18,11 @@ from tillroll.cli.arguments import (
 )
 from tillroll.errors import OptionError
 from tillroll.job import kinds
-from tillroll.job.documents import read_document
+from tillroll.job.documents import printer_commands, read_document
+from tillroll.job.foreign import is_for_redrawing
 from tillroll.job.settings import Settings
 from tillroll.job.writer import Writer
+from tillroll.scratch import seekable
 
 
 def _add_printer(parser: ArgumentParser) -> None:
@@ -31,14 +35,32 @@ def add_file(parser: ArgumentParser, *, optional: bool = False) -> None:
         "file",
         metavar="FILE",
         nargs="?" if optional else None,
-        help="a PDF, PostScript, an image, HTML, SVG, plain text or a raster; "
+        help="a PDF, PostScript, an image, HTML, SVG, plain text, a raster or printer commands; "
         f"-{' or none' * optional} for standard input",
     )
 
 
-def stream_of(path: str, settings: Settings) -> Iterator[bytes]:
-    with open_input(path) as file:
-        yield from Writer(settings).job(read_document(file, settings, kinds.named(path)))
+class Stream(NamedTuple):
+    pieces: Iterable[bytes]
+    is_raw: bool = False  # another program's commands, unchanged
+
+
+def commands_stream(commands: bytes, settings: Settings) -> Stream:
+    if not is_for_redrawing(lambda: [commands], settings):
+        return Stream([commands] * settings.standard.copies, is_raw=True)
+    from tillroll.emulator.redraw import redrawn
+
+    return Stream(redrawn(commands, Writer(settings)))
+
+
+@contextlib.contextmanager
+def stream_of(path: str, settings: Settings) -> Iterator[Stream]:
+    with open_input(path) as given:
+        file, said = seekable(given), kinds.named(path)
+        if not said and (commands := printer_commands(file, settings)):
+            yield commands_stream(commands, settings)
+        else:
+            yield Stream(Writer(settings).job(read_document(file, settings, said)))
 
 
 def define_convert(parser: ArgumentParser) -> None:
@@ -56,7 +78,8 @@ def run_convert(arguments: Namespace) -> None:
     settings = model_or_queue_settings(arguments)
     if sys.stdout.isatty():
         raise OptionError("printer bytes would garble this terminal; send them to a file with >, or use preview")
-    sys.stdout.buffer.writelines(stream_of(arguments.file, settings))
+    with stream_of(arguments.file, settings) as stream:
+        sys.stdout.buffer.writelines(stream.pieces)
 
 
 def define_preview(parser: ArgumentParser) -> None:
@@ -79,5 +102,6 @@ def run_preview(arguments: Namespace) -> None:
 
     notes: list[str] = []
     settings = model_or_queue_settings(arguments)._replace(tell=notes.append)
-    stream = b"".join(stream_of(arguments.file, settings))
-    save_paper(arguments, render(settings.model, stream), len(stream), list(dict.fromkeys(notes)))
+    with stream_of(arguments.file, settings) as stream:
+        data = b"".join(stream.pieces)
+    save_paper(arguments, render(settings.model, data, strict=not stream.is_raw), len(data), list(dict.fromkeys(notes)))

@@ -5,7 +5,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from tillroll.cli.arguments import examples, open_input
-from tillroll.cli.documents import add_file, stream_of
+from tillroll.cli.documents import add_file, commands_stream, stream_of
 from tillroll.cli.target import (
     add_target,
     add_wait,
@@ -34,7 +34,7 @@ def _define(parser: ArgumentParser, *lines: str, wait_seconds: float = 60) -> No
 def define_print(parser: ArgumentParser) -> None:
     _define(parser, "print -d till receipt.pdf", "print < order.txt", f"print {DEVICE} -o Drawer=After receipt.pdf")
     add_file(parser, optional=True)
-    parser.add_argument("--raw", action="store_true", help="the file holds printer commands; send them unchanged")
+    parser.add_argument("--raw", action="store_true", help="the file holds printer commands, whatever it begins with")
 
 
 def run_print(arguments: Namespace) -> int:
@@ -44,7 +44,9 @@ def run_print(arguments: Namespace) -> int:
         arguments.file = "-"
     if arguments.device and not arguments.raw:
         printer = printer_from(arguments)
-        return send_to_device(arguments, printer, b"".join(stream_of(arguments.file, printer.settings)))
+        with stream_of(arguments.file, printer.settings) as stream:
+            data = b"".join(stream.pieces)
+        return send_to_device(arguments, printer, data, raw=stream.is_raw)
     with open_input(arguments.file) as file:
         data = file.read()
     if arguments.raw:
@@ -58,7 +60,9 @@ def run_print(arguments: Namespace) -> int:
 
 def _send_raw(arguments: Namespace, data: bytes) -> int:
     if arguments.device:
-        return send_to_device(arguments, printer_from(arguments), data, raw=True)
+        printer = printer_from(arguments)
+        stream = commands_stream(data, printer.settings)
+        return send_to_device(arguments, printer, b"".join(stream.pieces), raw=stream.is_raw)
     return send_to_queue(arguments, data, "Printer commands", RAW)
 
 

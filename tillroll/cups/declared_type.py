@@ -47,6 +47,24 @@ def is_mistyped_text(call: Invocation) -> bool:
     return is_document and _named(call, may_ask=True) == kinds.TEXT and _type_is_a_guess(call)
 
 
+def is_only_guessed_text(call: Invocation) -> bool:
+    """Whether nothing but its bytes made a file text/plain. The scheduler counts ESC as printable."""
+    is_text = os.environ.get("CONTENT_TYPE") == kinds.MEDIA_TYPES[kinds.TEXT]
+    return is_text and _named(call, may_ask=True) is None and _type_is_a_guess(call)
+
+
+def may_begin_with_a_command(call: Invocation) -> bool:
+    """For the backend, which should not wait for the filter of an ordinary text before it connects."""
+    folder = os.environ.get("CUPS_REQUESTROOT")
+    if not folder or not call.job_id.isdecimal():
+        return False
+    try:
+        with open(f"{folder}/d{int(call.job_id):05}-001", "rb") as file:
+            return file.read(kinds.START_BYTES).lstrip()[:1] < b" "
+    except OSError:
+        return True
+
+
 def holds_unfiltered_text(call: Invocation) -> bool:
     """Whether one of a job's several files is named as text, and would reach the backend as commands."""
     names, folder = _names(), os.environ.get("CUPS_REQUESTROOT")

@@ -18,6 +18,7 @@ SIDE_FD = 4
 # and when they have finished, with side-channel commands that CUPS does not use.
 FILTER_BEGAN, FILTER_FINISHED = 0x74, 0x75
 FILTER_PASSES = 0x76  # before its first byte: what follows is another program's commands, and so a raw job
+FILTER_REDRAWS = 0x77  # likewise: what follows is such commands redrawn, in which every pulse is the till's
 MODEL_KEYWORD = "*TillrollModel:"
 # The scheduler escapes these in a user's text, and quotes and backslashes, but no other space and no brace.
 SEPARATORS = " \t\n"

@@ -1,19 +1,16 @@
 """Draws ESC/POS as it arrives, and gives the paper as ePOS-Print's elements."""
 
-from collections.abc import Iterator
-
-from tillroll.dialects.parser import Item, Parser
+from tillroll.dialects.parser import Item
+from tillroll.emulator import drawing
 from tillroll.emulator.paper import Paper
 from tillroll.emulator.printers import interpreter_for
 from tillroll.epos import writer
-from tillroll.errors import StreamError
 from tillroll.models import Model
 
 
-class Drawing:
+class Drawing(drawing.Drawing):
     def __init__(self, model: Model) -> None:
-        self.engine = interpreter_for(model, strict=False)
-        self._parser = Parser(self.engine.language)
+        super().__init__(interpreter_for(model, strict=False))
         self._elements: list[str] = []
         self._row = 0  # of the paper, down to which there are elements
 
@@ -22,25 +19,11 @@ class Drawing:
         """That have been drawn since the last `take`."""
         return self.engine.paper.row
 
-    def items(self, data: bytes) -> Iterator[Item]:
-        self._parser.feed(data)
-        while True:
-            try:
-                if (item := self._parser.next()) is None:
-                    return
-                yield item
-            except StreamError as error:
-                self._parser.skip(error.length)
-                self.engine.remark(error.reason)
-
     def draw(self, item: Item) -> bytes:
         """Return what an ESC/POS printer would answer."""
         paper = self.engine.paper
-        row, reply = paper.row, b""
-        try:
-            reply = self.engine.execute(item)
-        except StreamError as error:
-            self.engine.remark(error.reason)
+        row = paper.row
+        reply = self.execute(item)
         if paper.marks:
             self._put(row, writer.FEED_TO_MARK)
         elif paper.cuts:  # the printer itself knows best how far its blade is

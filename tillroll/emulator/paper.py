@@ -58,6 +58,10 @@ class Paper:
         return max(self.row, len(self._ink) * 8 // self.dots)
 
     @property
+    def has_ink(self) -> bool:
+        return bool(self._ink)
+
+    @property
     def used(self) -> bool:
         """Whether its picture would show anything."""
         return bool(self.length_dots or self.pulses)

@@ -124,16 +124,20 @@ def not_a_document() -> DocumentError:
 
 
 def printer_commands(file: BinaryIO, settings: Settings) -> bytes | None:
-    """The whole file if the printer may have it as it is, and None if it is a document. Other commands are refused."""
+    """The whole file if it is a job of commands, and None if it is a document. A damaged job is refused."""
     from tillroll.job import foreign
 
     start = os.pread(file.fileno(), kinds.START_BYTES, 0)
     if kinds.kind_of(start).reader != kinds.TEXT or not foreign.begins_with_a_command(start, settings.model):
         return None
     stream = file.read(MAX_TEXT_BYTES + 1)
-    if len(stream) > MAX_TEXT_BYTES or not foreign.is_a_picture_job(stream, settings.model):
+    if len(stream) > MAX_TEXT_BYTES or not foreign.is_a_whole_job(stream, settings.model):
         raise not_a_document()
     return stream
+
+
+def whole_job(file: BinaryIO) -> bytes:
+    return _whole(file, "the job of commands")
 
 
 def text_bodies(file: BinaryIO, settings: Settings) -> Iterator[Body]:

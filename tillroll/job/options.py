@@ -332,6 +332,13 @@ PER_JOB = (
         {"Auto": "Automatic", "Native": "Printer", "Drawn": "Tillroll"},
     ),
     Option(
+        "Commands",
+        "Other Programs' Commands",
+        "Auto draws a till's ESC/POS for a model that speaks another language. Redrawn draws it for any model. "
+        "Unchanged sends every job of commands as it is.",
+        {"Auto": "Automatic", "Unchanged": "Send unchanged", "Redrawn": "Always redraw"},
+    ),
+    Option(
         "OnFault",
         "After a Fault",
         "Reprint prints a spoilt page again. Continue does too, but lets a page that the roll's end split go on on the "

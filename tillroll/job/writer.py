@@ -101,6 +101,18 @@ class Writer:
         if late := early + _signals(self.settings, "After"):
             yield late
 
+    def bare_page(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
+        """A page with no logo, feed or cut, for a job that brings its own."""
+        check_page_count(self.pages + 1)
+        lead = self._begin_page()
+        for piece in pieces:
+            self._open = True
+            yield lead + piece
+            lead = b""
+        yield self.settings.model.driver.end_page()
+        self._open = False
+        self._count_page()
+
     def abandon(self) -> bytes:
         """What ends the job early, after a cancel or an error."""
         was_open, self._open = self._open, False
@@ -131,7 +143,7 @@ class Writer:
         if not isinstance(first, bytes) and not settings.on_labels:
             return
         check_page_count(self.pages + 1)
-        lead = self._join() + model.driver.begin_page(int(settings.chosen["Darkness"]), settings.chosen["Speed"])
+        lead = self._join() + self._begin_page()
         lead += b"" if self._open else _logo(settings)  # inside the page, so that it prints again with it
         white_dots = 0.0
         for piece in chain([first], pieces):
@@ -144,6 +156,13 @@ class Writer:
         self._open = True
         if ending := lead + model.driver.end_page() + self._end_page(white_dots):
             yield ending
+        self._count_page()
+
+    def _begin_page(self) -> bytes:
+        chosen = self.settings.chosen
+        return self.settings.model.driver.begin_page(int(chosen["Darkness"]), chosen["Speed"])
+
+    def _count_page(self) -> None:
         self.pages += 1
         self._on_page(self.pages)
 

@@ -5,7 +5,7 @@ import os
 import select
 import stat
 
-from tillroll.cups.invocation import FILTER_BEGAN, FILTER_FINISHED, FILTER_PASSES, SIDE_FD
+from tillroll.cups.invocation import FILTER_BEGAN, FILTER_FINISHED, FILTER_PASSES, FILTER_REDRAWS, SIDE_FD
 from tillroll.delivery.runner import Runner
 from tillroll.models.status import PAPER_LOW, PAPER_OUT
 
@@ -40,10 +40,10 @@ class Channels:
                 data = os.read(SIDE_FD, 1 << 17)
                 self._requests, self._side = self._requests + data, bool(data)
 
-    def filter_passes(self) -> bool:
-        """Whether the first filter hands on another program's commands. Ask once its first byte has come."""
+    def filter_said(self, command: int) -> bool:
+        """Whether the first filter began with FILTER_PASSES or FILTER_REDRAWS. Ask once its first byte has come."""
         self._read_requests()
-        return self._requests.startswith(bytes((FILTER_BEGAN, 0, 0, 0, FILTER_PASSES)))
+        return self._requests.startswith(bytes((FILTER_BEGAN, 0, 0, 0, command)))
 
     def serve(self, runner: Runner, device_id: str, *, input_waits: bool) -> None:
         replies = runner.session.monitor.back_channel
@@ -57,7 +57,7 @@ class Channels:
             if command == DRAIN_OUTPUT and (input_waits or not runner.idle):
                 return
             self._requests = self._requests[size:]
-            if command == FILTER_PASSES:
+            if command in (FILTER_PASSES, FILTER_REDRAWS):
                 continue
             if command in (FILTER_BEGAN, FILTER_FINISHED):
                 self.unfinished_filters += 1 if command == FILTER_BEGAN else -1

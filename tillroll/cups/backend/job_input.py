@@ -25,6 +25,12 @@ class Digest(NamedTuple):
 NOTHING_READ = Digest()
 
 
+def chunks_of(file: BinaryIO) -> Iterator[bytes]:
+    """A regular file, which keeps its position."""
+    for offset in range(0, os.fstat(file.fileno()).st_size, READ_AHEAD_BYTES):
+        yield os.pread(file.fileno(), READ_AHEAD_BYTES, offset)
+
+
 class JobInput:
     def __init__(self, file: BinaryIO, copies: int) -> None:
         """With more than one copy, `file` is a regular file."""
@@ -50,13 +56,14 @@ class JobInput:
         os.lseek(self._file.fileno(), 0, os.SEEK_SET)
 
     def preview(self, interrupted: Callable[[], bool]) -> Iterator[bytes]:
-        """The job from its beginning, with its copies. `read` still returns all of it. Call it once, before `read`."""
+        """The job from its beginning, with its copies. `read` still returns all of it. Call it before `read`."""
         fd = self._file.fileno()
         if self._copies > 1:
             for _ in range(self._copies):
-                for offset in range(0, os.fstat(fd).st_size, READ_AHEAD_BYTES):
-                    yield os.pread(fd, READ_AHEAD_BYTES, offset)
+                yield from chunks_of(self._file)
             return
+        if self._previewed:
+            yield from chunks_of(self._previewed)
         while not interrupted():
             if select.select([fd], [], [], WAIT_SECONDS)[0]:
                 if not (data := os.read(fd, READ_AHEAD_BYTES)):

@@ -6,26 +6,37 @@ import select
 import signal
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, BinaryIO
 
 from tillroll.cups.backend.capabilities import LearntCapabilities
 from tillroll.cups.backend.channels import Channels
-from tillroll.cups.backend.job_input import READ_AHEAD_BYTES, JobInput
+from tillroll.cups.backend.job_input import READ_AHEAD_BYTES, WAIT_SECONDS, JobInput, chunks_of
 from tillroll.cups.backend.journal import Journal, job_facts
 from tillroll.cups.backend.reporter import CONNECTING, Reporter, sentence
 from tillroll.cups.backend.spool import document_stamp, job_age_seconds, job_ended_at, job_identity
 from tillroll.cups.client.jobs import job_attribute
-from tillroll.cups.declared_type import holds_unfiltered_text, is_mistyped_text
+from tillroll.cups.declared_type import holds_unfiltered_text, is_mistyped_text, may_begin_with_a_command
 from tillroll.cups.devices import open_link, policy_for
-from tillroll.cups.invocation import COMMANDS, OWN_STREAM, RAW, STREAM_TYPE, UNTYPED, Invocation, split_options
+from tillroll.cups.invocation import (
+    COMMANDS,
+    FILTER_PASSES,
+    FILTER_REDRAWS,
+    OWN_STREAM,
+    RAW,
+    STREAM_TYPE,
+    UNTYPED,
+    Invocation,
+    split_options,
+)
 from tillroll.cups.log import say, warn
 from tillroll.delivery.outcome import Outcome
 from tillroll.delivery.policy import Policy
 from tillroll.delivery.runner import Runner
 from tillroll.delivery.segments import Progress, Segments
 from tillroll.delivery.session import Session
-from tillroll.errors import LinkError, OptionError, TillrollError
+from tillroll.errors import DocumentError, LinkError, OptionError, TillrollError
+from tillroll.job.foreign import is_for_redrawing
 from tillroll.job.settings import Settings, resolve
 from tillroll.models import find
 from tillroll.models.status import battery_warning
@@ -138,11 +149,11 @@ def _is_raw(call: Invocation, channels: Channels, sigterm: _Sigterm) -> bool:
     has_filter = call.ppd.model_name and call.path is None and first_type not in ("", RAW) and final_type != RAW
     if not has_filter:
         return final_type not in ("", STREAM_TYPE)
-    if first_type not in UNTYPED:
+    if first_type not in UNTYPED and not (first_type == "text/plain" and may_begin_with_a_command(call)):
         return False
     while not sigterm.came and not select.select([0], [], [], 0.1)[0]:
         pass
-    return channels.filter_passes()
+    return channels.filter_said(FILTER_PASSES)
 
 
 def _is_unfiltered_text(call: Invocation) -> bool:
@@ -175,19 +186,25 @@ class _Job:
         self._channels, self._reporter = channels, Reporter(with_drawer=os.environ.get("CONTENT_TYPE") == COMMANDS)
         file: BinaryIO
         if _is_unfiltered_text(call):
-            from tillroll.cups.backend.mistyped_text import filtered
+            from tillroll.cups.backend.late_filter import as_text
 
-            file, raw, self._counts_pages = filtered(call), False, False
+            file, raw, self._counts_pages = as_text(call), False, False
         else:
             file, raw, self._counts_pages = call.open(), _is_raw(call, channels, sigterm), call.path is not None
         self._copies_left = int(call.copies) if self._counts_pages and call.copies.isdecimal() else 1
         self._call, self._sigterm, self._uri, self._doubt = call, sigterm, uri, ""
         self._input = JobInput(file, self._copies_left)
+        policy = _policy(call, uri, settings, raw=raw)
+        if channels.filter_said(FILTER_REDRAWS):
+            policy = policy._replace(one_pulse=False)
+        elif raw and settings and (redrawn := self._redrawn(file, settings)):
+            self._input, self._copies_left, self._counts_pages, raw = JobInput(redrawn, 1), 1, False, False
+            policy = policy._replace(raw=False)
         journal = _journal(call, settings)
         done = self._resume(journal, raw=raw)
         self._journal: Journal | RootHelper = journal
         self._learnt = LearntCapabilities(uri, self._model)
-        self._session = Session(self._model, _policy(call, uri, settings, raw=raw), done, self._learnt.known)
+        self._session = Session(self._model, policy, done, self._learnt.known)
         self._connect: Callable[[], Transport] = lambda: open_link(uri, settings)
         if uri.kind == "virtual" and settings and os.geteuid() == 0:
             self._give_up_root(uri.path, settings, journal)
@@ -196,6 +213,34 @@ class _Job:
 
             self._journal = confine_epos(settings, journal, done)
         self._runner = Runner(self._session, self._connect if uri.kind == "virtual" else Connector(self._connect))
+
+    def _redrawn(self, file: BinaryIO, settings: Settings) -> BinaryIO | None:
+        """A raw job in the model's own language, if the option Commands has it drawn."""
+        call, sigterm = self._call, self._sigterm
+        if not call.ppd.model_name or OWN_STREAM in call.options:
+            return None
+
+        def whole() -> Iterator[bytes]:
+            return chunks_of(file) if call.path else self._input.preview(lambda: sigterm.came)
+
+        def so_far() -> Iterator[bytes]:
+            """A job that will pass does not wait for a pipe that has paused."""
+            if call.path:
+                return whole()
+            while not sigterm.came and not self._input.waits:
+                select.select([file], [], [], WAIT_SECONDS)
+            return self._input.preview(lambda: sigterm.came or not select.select([file], [], [], WAIT_SECONDS)[0])
+
+        if not is_for_redrawing(so_far, settings) or not next(whole(), b""):
+            return None
+        from tillroll.cups.backend.late_filter import redrawn
+
+        if not call.path and not is_for_redrawing(whole, settings) and not sigterm.came:
+            raise DocumentError("the job's files are in different printer languages; print each of them alone")
+        stream = redrawn(call, whole())
+        if sigterm.came:
+            raise _Interrupted
+        return stream
 
     def _resume(self, journal: Journal, *, raw: bool) -> Progress:
         """What an earlier run has done of this very job."""

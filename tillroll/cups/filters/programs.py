@@ -10,12 +10,14 @@ import sys
 from collections.abc import Callable, Iterable
 from typing import BinaryIO
 
-from tillroll.cups.declared_type import declared_kind, file_number, is_mistyped_text
+from tillroll.cups.declared_type import declared_kind, file_number, is_mistyped_text, is_only_guessed_text
 from tillroll.cups.invocation import (
     BANNERS,
     FILTER_BEGAN,
     FILTER_FINISHED,
     FILTER_PASSES,
+    FILTER_REDRAWS,
+    RAW,
     SIDE_FD,
     UNTYPED,
     Invocation,
@@ -153,13 +155,28 @@ def _read_any(file: BinaryIO, writer: Writer) -> Iterable[bytes]:
         from tillroll.cups.filters.banner import banner_stream
 
         return banner_stream(start.decode(errors="replace"), writer)
+    if content_type == RAW:  # only our backend asks that
+        return _redrawn(documents.whole_job(file), writer)
     said = declared_kind(call, start)
-    may_be_commands = content_type in UNTYPED and not said and start[:1] < b" "
+    may_be_commands = start.lstrip()[:1] < b" " and (
+        (content_type in UNTYPED and not said) or is_only_guessed_text(call)
+    )
     if may_be_commands and (stream := documents.printer_commands(file, writer.settings)):
+        from tillroll.job.foreign import is_for_redrawing
+
+        if is_for_redrawing(lambda: [stream], writer.settings):
+            return _redrawn(stream, writer)
         if file_number(call) > 1:  # the backend has settled by now whether the job is raw
             raise documents.not_a_document()
         return _pass_on(stream, writer.settings.standard.copies)
     return _read_text(file, writer, said)
+
+
+def _redrawn(commands: bytes, writer: Writer) -> Iterable[bytes]:
+    from tillroll.emulator.redraw import redrawn
+
+    _tell_backend(FILTER_REDRAWS)
+    return redrawn(commands, writer)
 
 
 def _pass_on(stream: bytes, copies: int) -> Iterable[bytes]:
