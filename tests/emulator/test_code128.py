@@ -4,9 +4,9 @@ import pytest
 
 from tests.support import ink, scan
 from tillroll.emulator import render
-from tillroll.emulator.escpos.code128 import code128_modules
 from tillroll.errors import StreamError
 from tillroll.imaging import symbols
+from tillroll.imaging.code128 import code128_modules
 from tillroll.models import find
 
 

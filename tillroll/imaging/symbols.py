@@ -14,6 +14,7 @@ ZINT_TYPES = {
     **{"code128": 20, "gs1-128": 16, "pdf417": 55, "truncatedpdf417": 56, "micropdf417": 84, "datamatrix": 71},
     **{"qr": 58, "maxicode": 57, "aztec": 92, "aztecrune": 128, "databar": 29, "databar-stacked": 79},
     **{"databar-stacked-omni": 80, "databar-limited": 30, "databar-expanded": 31, "databar-expanded-stacked": 81},
+    "microqr": 97,
 }
 TWO_WIDTHS = ("code39", "itf", "codabar")
 PDF417_COLUMN_MODULES, PDF417_FRAME_MODULES = 17, 69  # the frame is the start, the stop and two row indicators

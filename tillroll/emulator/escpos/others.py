@@ -11,11 +11,11 @@ from tillroll.dialects.escpos import PDF417, QR
 from tillroll.dialects.parser import Item
 from tillroll.dialects.status import COVER_OPEN, CUTTER_JAM, HEAD_ERROR, OFFLINE, PAPER_LOW, PAPER_OUT
 from tillroll.emulator.engine import unpack_columns
-from tillroll.emulator.escpos.code128 import plain_code128
 from tillroll.emulator.escpos.pagemode import EscPosPageMode
 from tillroll.emulator.escpos.printer import stored_picture
 from tillroll.errors import CommandError
 from tillroll.imaging import symbols
+from tillroll.imaging.code128 import plain_code128
 
 # Page 1 from 80h: blocks and rules around the half-width katakana. Till software draws its tables with it.
 PAGE_1 = (

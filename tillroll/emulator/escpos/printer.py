@@ -10,9 +10,9 @@ from tillroll.dialects.escpos import PDF417, QR, traits
 from tillroll.dialects.status import DRAWER_OPEN
 from tillroll.emulator.common import Common
 from tillroll.emulator.engine import BarStyle, unpack, unpack_columns
-from tillroll.emulator.escpos.code128 import code128_modules, plain_code128
 from tillroll.errors import CommandError
 from tillroll.imaging import symbols
+from tillroll.imaging.code128 import code128_modules, plain_code128
 
 
 def stored_picture(data: bytes, *, in_columns: bool, gap: int = 0) -> Image.Image:
