@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from tillroll.dialects.driver import Driver
 from tillroll.dialects.effects import CUT, PULSE, PaperMeter
 from tillroll.dialects.parser import Item, Parser
 from tillroll.epos import budget
@@ -20,11 +19,12 @@ STORED = ("barcode", "print_logo", "print_downloaded_image", "print_page", "prin
 
 
 class Commands:
-    def __init__(self, driver: Driver, roll: Roll) -> None:
-        assert isinstance(driver.model, Model)
-        self._driver, self._roll, self._language = driver, roll, driver.model.language_with_others
+    def __init__(self, model: Model, roll: Roll) -> None:
+        driver = model.driver
+        self._driver, self._roll, self._language = driver, roll, model.language_with_others
         self._meter = PaperMeter([cell[1] for cell in driver.cells], driver.model.feed_steps)
         self._obstacles: set[str] = set()
+        self._has_unprinted_page = False
 
     def send(self, hexadecimal: str) -> None:
         try:
@@ -42,6 +42,10 @@ class Commands:
             roll.send((b"" if is_set_up else self._set_up()) + item.raw, is_foreign=True)
             is_set_up = True
             self._follow(item)
+
+    def finish(self) -> None:
+        if self._has_unprinted_page:
+            raise DocumentError("the commands begin a page that they never print")
 
     def _items(self, stream: bytes) -> Iterator[Item]:
         parser = Parser(self._language)
@@ -92,6 +96,8 @@ class Commands:
             value = item.values[0] if item.values else 1
             is_set = {"print_width": value < roll.width_dots, "select_device": not value & 1}.get(name, value != 0)
             (self._obstacles.add if is_set else self._obstacles.discard)(name)
+        if name in ("page_mode", "print_page", "initialize", *PAGE_ENDS):
+            self._has_unprinted_page = name == "page_mode"
         roll.obstacle = ", ".join(sorted(self._language.commands[name].mnemonic for name in self._obstacles))
         if name in ("text", "column_image"):
             roll.has_foreign_text = True

@@ -75,7 +75,8 @@ def fitted(rows: Rows, width: int, height: int, room_dots: int) -> Iterator[Imag
         grey = grey.resize(size, Image.Resampling.BILINEAR, (0, top % 1, width, min(grey.height, bottom - int(top))))
         padded = Image.new("L", (new_width + -new_width % 8, size[1]), 255)
         padded.paste(grey)
-        yield Image.frombytes("1", size, halftone(padded, "Auto", above=above))
+        # Shrunken dots hold text, which must stay sharp. Grey that the till sent is meant as tones.
+        yield Image.frombytes("1", size, halftone(padded, "Auto" if strip.mode == "1" else "Diffusion", above=above))
 
 
 def joined(strips: Iterable[Image.Image]) -> Image.Image:

@@ -89,6 +89,7 @@ class Page(Surface):
         (left, right), (top, bottom) = sorted((x1, x2)), sorted((y1, y2))
         pen = ImageDraw.Draw(self._canvas_for((left, top, right, bottom)))
         for offset in strokes(element):
+            self.budget.spend(IMAGE_DOTS, 2 * (right - left + bottom - top))
             if not is_rectangle:
                 dx, dy = (0, offset) if right - left >= bottom - top else (offset, 0)
                 pen.line((x1 + dx, y1 + dy, x2 + dx, y2 + dy), 255)

@@ -18,6 +18,7 @@ from tillroll.epos.rules import strokes
 from tillroll.epos.style import Style
 from tillroll.epos.surface import Surface
 from tillroll.errors import CommandError, DocumentError
+from tillroll.models import Model
 
 CUTS = tuple(kind + full for full in ("", "_fullcut") for kind in ("feed", "no_feed", "reserve"))
 PATTERNS = (*(f"pattern_{name}" for name in (*"abcde", *range(11))), "error", "paper_end", "none")
@@ -77,9 +78,11 @@ def _page(element: Element, roll: Roll) -> None:
 
 class _Reader:
     def __init__(self, driver: Driver) -> None:
-        self._driver = driver
+        assert isinstance(driver.model, Model)
+        self._driver, self._model = driver, driver.model
         self.roll = Roll(driver, Style(), budget.Budget())
-        self.commands = Commands(driver, self.roll)
+        self.commands = Commands(self._model, self.roll)
+        self._to_blade_dots = self._model.to_dots(driver.least_feed_mm)
         self._has_marks = False  # as a `layout` says
 
     def read(self, element: Element) -> None:
@@ -130,17 +133,21 @@ class _Reader:
     def _cut(self, kind: str) -> bytes:
         """`reserve` only saves paper, so it cuts at once."""
         partial = not (kind.endswith("fullcut") and self._driver.cuts_fully)
+        if not self._model.cutter:  # the receipt comes out to the tear bar
+            return b"" if kind.startswith("no_feed") else self._driver.feed(self._to_blade_dots)
         if kind.startswith("no_feed"):
             return self._driver.cut(partial=partial)
         return self._driver.commands["feed_and_partial_cut" if partial else "feed_and_cut"](0)
 
     def _feed_to(self, position: str) -> None:
         if self._has_marks or position == "next_tof":
+            if not self._model.feeds_to_mark:
+                raise DocumentError("the printer has no sensor with which to feed to a mark")
             self._act(budget.CUTS, self._driver.feed_to_mark())
             return
         self.roll.end_line()
         if position != "current_tof":
-            self.roll.move_down(self._driver.model.to_dots(self._driver.least_feed_mm))
+            self.roll.move_down(self._to_blade_dots)
 
 
 def _check_shape(document: Element, spent: budget.Budget) -> None:
@@ -169,5 +176,6 @@ def commands_of(document: Element, driver: Driver) -> bytes:
                     reader.read(element)
     except CommandError as error:
         raise DocumentError(str(error)) from None
+    reader.commands.finish()
     commands = reader.roll.finish()
     return driver.begin_page() + commands + driver.end_page() if commands else b""

@@ -1,6 +1,5 @@
 """Sets a till's text in lines, as a printer does. Every character is drawn, so none can become a command."""
 
-import math
 import re
 from typing import NamedTuple
 
@@ -18,6 +17,7 @@ from tillroll.text.charset import clean
 from tillroll.text.drawn import warn_of_missing
 from tillroll.text.glyphs import draw_line
 
+SMOOTH_TIMES = (3, 2, 1)  # larger sizes are enlarged from these, which keeps the cache of glyphs small
 TAB_DOTS = 96  # eight characters of font A
 LONGEST_CLUSTER = 32  # a character with its marks, after Unicode's stream-safe format (UAX #15)
 
@@ -32,7 +32,8 @@ class Run(NamedTuple):
         return self.x + columns(self.text) * self.font.pitch_dots
 
     def mask(self) -> Image.Image:
-        font, times = self.font, math.gcd(self.font.width, self.font.height)
+        font = self.font
+        times = next(times for times in SMOOTH_TIMES if not font.width % times and not font.height % times)
         line = "".join(arranged_lines(self.text, 2 * len(self.text), keep_end=True))
         mask = draw_line(line, font.cell[0] * times, font.cell[1] * times, font.bold)
         mask = enlarge(mask, font.width // times, font.height // times)
