@@ -24,7 +24,7 @@ setup(
         "zxing-cpp>=1.4",
         "webencodings>=0.5",
     ],
-    extras_require={"cups": ["pycups>=2.0"], "html": ["weasyprint>=57,<71"]},
+    extras_require={"serve": ["aiohttp>=3.8", "pycups>=2.0"], "cups": ["pycups>=2.0"], "html": ["weasyprint>=57,<71"]},
     entry_points={"console_scripts": ["tillroll = tillroll.cli:main"]},
     classifiers=["Operating System :: POSIX :: Linux", "Programming Language :: Python :: 3", "Topic :: Printing"],
 )

@@ -15,6 +15,7 @@ PACKAGES = {
     "chardet": ("python3-chardet", "chardet"),
     "webencodings": ("python3-webencodings", "webencodings"),
     "defusedxml": ("python3-defusedxml", "defusedxml"),
+    "aiohttp": ("python3-aiohttp", "aiohttp"),
     "cups": ("python3-cups", "pycups"),
 }
 SYSTEM_PYTHON, SYSTEM_LIBRARIES = "/usr/bin/python3", "/usr/lib/python3/dist-packages"

@@ -28,6 +28,7 @@ COMMANDS = {
     "status": ("status", "show paper, cover, cutter, drawer, mark and battery"),
     "card": ("extras", "read a magnetic card"),
     "logo": ("extras", "store a logo in a Woosim printer's flash memory"),
+    "serve": ("serve", "take jobs from web tills, ePOS clients and tills that want port 9100"),
     "emulate": ("emulate", "run a virtual printer on a pty or a loopback port"),
 }
 EXAMPLES = """examples:

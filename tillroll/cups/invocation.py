@@ -13,6 +13,7 @@ BANNERS = ("application/vnd.cups-pdf-banner", "application/vnd.cups-banner")
 # What the scheduler calls a file that it does not know. Two bytes of any file can make it an Alias picture.
 UNTYPED = ("application/octet-stream", "image/x-alias")
 OWN_STREAM = "tillroll-stream"  # an option that says that Tillroll wrote a raw job
+TETHER = "tillroll-tether"  # an option; see client/tether.py
 SIDE_FD = 4
 # The scheduler does not count a killed filter as an error. So ours tell our backend when they begin
 # and when they have finished, with side-channel commands that CUPS does not use.

@@ -1,5 +1,6 @@
 """The SOAP envelope in which every request and every response travels."""
 
+import io
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError
 from xml.sax.saxutils import escape
@@ -8,6 +9,8 @@ from tillroll.errors import DocumentError, MissingToolError
 
 SOAP = "http://schemas.xmlsoap.org/soap/envelope/"
 NAMESPACE = "http://www.epson-pos.com/schemas/2011/03/epos-print"
+MOST_DEPTH = 16  # a page's elements lie at 5
+MOST_ELEMENTS = 50_000  # the SDK sends a few for each line of text
 
 
 class Envelope(NamedTuple):
@@ -29,11 +32,16 @@ def name_of(element: Element) -> str:
 def unwrap(data: bytes, wanted: str) -> Envelope:
     """The XML comes from outside, so it may define no entities."""
     try:
-        from defusedxml.ElementTree import fromstring
+        from defusedxml.ElementTree import iterparse
     except ImportError:
         raise MissingToolError("defusedxml", "python3-defusedxml") from None
     try:
-        root: Element = fromstring(data, forbid_dtd=True)
+        events, depth = iterparse(io.BytesIO(data), ("start", "end"), forbid_dtd=True), 0
+        for count, (event, _) in enumerate(events):
+            depth += 1 if event == "start" else -1
+            if depth > MOST_DEPTH or count >= 2 * MOST_ELEMENTS:
+                raise DocumentError(f"the XML may be {MOST_DEPTH} elements deep, and have {MOST_ELEMENTS} in all")
+        root: Element = events.root
     except (ParseError, ValueError, LookupError) as error:
         raise DocumentError(f"the XML is not valid: {error}") from None
     content = root.find(f"{{{SOAP}}}Body/{{*}}{wanted}")

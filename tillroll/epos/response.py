@@ -25,7 +25,7 @@ CODES = {
     OFFLINE: ("EX_BADPORT", "EPTR_BATTERY_LOW", "PrintSystemError"),
 }
 SCHEMA_ERROR, NO_DEVICE, TOO_LARGE = "SchemaError", "DeviceNotFound", "RequestEntityTooLarge"
-TOO_MANY, SPOOLER_FULL = "TooManyRequests", "EX_SPOOLER"
+TOO_MANY, SPOOLER_FULL, SYSTEM_ERROR = "TooManyRequests", "EX_SPOOLER", "PrintSystemError"
 TIMEOUT, JOB_NOT_FOUND, PRINTING = "EX_TIMEOUT", "JobNotFound", "Printing"
 
 

@@ -58,7 +58,9 @@ class Spooler:
         if facts["printer-state"] == STOPPED:
             return QueueState(conditions | UNREACHABLE, True, False, jobs)
         is_waiting = is_busy and facts["printer-state-message"].endswith("the job is waiting")
-        return QueueState(conditions, bool(is_waiting and conditions & FAULTS), is_busy, jobs)
+        # The backend of a cancelled job lingers a moment, and no longer looks at the printer.
+        is_blocked = bool(is_waiting and conditions & FAULTS and self._queue.has_job_under_way())
+        return QueueState(conditions, is_blocked, is_busy, jobs)
 
     def _submit(self, data: bytes, title: str, options: Mapping[str, str], kind: str | None) -> int:
         if self._state().jobs >= MOST_WAITING_JOBS:

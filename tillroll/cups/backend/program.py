@@ -25,6 +25,7 @@ from tillroll.cups.invocation import (
     OWN_STREAM,
     RAW,
     STREAM_TYPE,
+    TETHER,
     UNTYPED,
     Invocation,
     split_options,
@@ -287,7 +288,12 @@ class _Job:
             return status
         if outcome is Outcome.UNCONFIRMED and self._session.known.polls is False and (end := self._swallowed()):
             return end
-        status = {Outcome.HELD: HOLD, Outcome.GAVE_UP: FAILED, Outcome.CUT_SHORT: CANCEL}.get(outcome, OK)
+        status = {
+            Outcome.HELD: HOLD,
+            Outcome.GAVE_UP: FAILED,
+            Outcome.CUT_SHORT: CANCEL,
+            Outcome.CANCELLED: CANCEL,
+        }.get(outcome, OK)
         if status in (HOLD, FAILED):
             _skip_the_rest(self._call, self._sigterm)
         else:
@@ -325,6 +331,11 @@ class _Job:
         return not self._session.segments.ended and self._input.waits
 
     def _tend(self) -> None:
+        if TETHER in self._call.options:
+            from tillroll.cups.client.tether import is_let_go
+
+            if is_let_go(self._call.options[TETHER]):
+                self._session.cancel()
         segments = self._session.segments
         if segments.waiting_bytes < READ_AHEAD_BYTES and not self._session.cancelling and self._input_waits():
             if data := self._input.read():

@@ -110,7 +110,7 @@ class Queue:
                 time.sleep(0.05)
 
     def _holds(self, job_facts: Mapping[str, Any]) -> bool:
-        return unquote(job_facts.get("job-printer-uri", "").rpartition("/")[2]).lower() == self.name.lower()
+        return unquote(str(job_facts.get("job-printer-uri", "")).rpartition("/")[2]).lower() == self.name.lower()
 
     def job(self, number: int) -> Job | None:
         """None unless it is a job of this queue that the scheduler remembers."""
@@ -124,6 +124,11 @@ class Queue:
                     return None
                 raise
         return _job_of(facts) if self._holds(facts) else None
+
+    def has_job_under_way(self) -> bool:
+        with scheduler() as connection:
+            jobs = connection.getJobs(requested_attributes=["job-id", "job-state", "job-printer-uri"])
+        return any(_job_of(facts).state == "processing" and self._holds(facts) for facts in jobs.values())
 
     def own_job_titled(self, title: str) -> Job | None:
         """The newest that this user has sent."""

@@ -11,7 +11,7 @@ import socket
 import zlib
 from collections.abc import Iterator
 
-OPTION = "tillroll-tether"
+from tillroll.cups.invocation import TETHER
 
 
 def _place() -> str:
@@ -22,7 +22,7 @@ def _place() -> str:
 
 
 def _address(name: str) -> bytes:
-    return os.fsencode(f"\0{OPTION}-{name}")
+    return os.fsencode(f"\0{TETHER}-{name}")
 
 
 @contextlib.contextmanager
@@ -32,7 +32,7 @@ def tether() -> Iterator[dict[str, str]]:
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as holder:
         holder.bind(_address(name))
         holder.shutdown(socket.SHUT_RD)
-        yield {OPTION: name}
+        yield {TETHER: name}
 
 
 def is_let_go(name: str) -> bool:
