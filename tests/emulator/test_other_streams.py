@@ -22,10 +22,10 @@ PAGE = "1b4c 1b57 1000 0000 6400 a000"  # 100 by 80 dots, 16 from the left
 DOT_COLUMN = "1b2a21 0100 ffffff"
 
 
-def sheet_of(stream, model=EPSON):
+def sheet_of(stream, model=EPSON, remarks=0):
     engine = interpreter_for(model, strict=False)
     list(engine.run(bytes.fromhex(stream)))
-    assert engine.remarks == []
+    assert len(engine.remarks) == remarks, engine.remarks
     return Sheet(engine.paper.picture())
 
 
@@ -116,12 +116,13 @@ DRAWINGS = {
     "ESC S drops the page": (f"{PAGE} 41 1b53 42 0a", (0, 0, B)),
     "FS commands on a western model": ("1c26 1c210c 1c2d02 1c530505 1c5701 1c4330 9c 0a", (0, 0, letters("£"))),
 }
+REMARKED = ("ESC M with a font that is not there", "ESC =", "page mode clips", "FS commands on a western model")
 
 
 @pytest.mark.parametrize("name", DRAWINGS)
 def test_it_draws(name):
     stream, *pieces = DRAWINGS[name]
-    assert sheet_of(stream).differences(*pieces) is None
+    assert sheet_of(stream, remarks=name in REMARKED).differences(*pieces) is None
 
 
 @pytest.mark.parametrize(
@@ -143,7 +144,7 @@ def test_fs_commands_style_only_double_byte_text(stream, pieces):
 @pytest.mark.parametrize("body", ["0000", "0400 0a 1b40 58", f"0201 {'58' * 258}"], ids=["empty", "commands", "long"])
 def test_an_unknown_function_is_stepped_over(prefix, body):
     stream = f"41 {prefix} 7a {body} 42 0a"
-    assert sheet_of(stream).differences((0, 0, letters("AB"))) is None
+    assert sheet_of(stream, remarks=1).differences((0, 0, letters("AB"))) is None
     with pytest.raises(StreamError):
         render(EPSON, bytes.fromhex(stream))
 

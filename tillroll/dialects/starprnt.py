@@ -229,6 +229,8 @@ class _Driver(starstatus.StarDriver):
                 return effects.Effect(effects.PULSE)
             case ("print_qr", _):
                 return effects.Effect(dots=effects.CODE_DOTS)
+            case _ if name not in (*self.commands, "text", "padding"):  # another program's, such as a reset
+                return effects.Effect(effects.MUTES)
         return super().effect(name, values)
 
 
@@ -245,4 +247,5 @@ DIALECT = Dialect(
     poll=realtime_status(),
     checkpoint=count_print(),
     realtime=starstatus.REALTIME,
+    others="starprnt_others",
 )

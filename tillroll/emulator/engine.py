@@ -234,13 +234,21 @@ class Engine:
     def pitch_dots(self) -> int:
         return (self.style.cell[0] + self.style.spacing) * self.style.width
 
-    def text(self, data: bytes) -> None:
+    def decode(self, data: bytes) -> tuple[str, bytes]:
+        """The characters, and the bytes of an unfinished one."""
         decoder = codecs.getincrementaldecoder(self.codec)("replace")
-        characters = decoder.decode(self._half_character + data)
-        self._half_character = decoder.getstate()[0]
+        return decoder.decode(data), decoder.getstate()[0]
+
+    def is_wide(self, char: str) -> bool:
+        """In a double-byte font even Greek and Cyrillic take two columns."""
+        return len(char.encode(self.codec, "replace")) > 1
+
+    def text(self, data: bytes) -> None:
+        characters, self._half_character = self.decode(self._half_character + data)
+        if "\N{REPLACEMENT CHARACTER}" in characters and not self.strict:
+            self.remark("some characters are not known in the code page that the job chose")
         for char in characters:
-            # In a double-byte font even Greek and Cyrillic take two columns.
-            self.character(char, wide=len(char.encode(self.codec, "replace")) > 1)
+            self.character(char, wide=self.is_wide(char))
 
     def character(self, char: str, *, wide: bool = False) -> None:
         mask = self.decorate(self.glyph(char, wide=wide))

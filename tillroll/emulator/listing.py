@@ -36,7 +36,5 @@ def listing(engine: Engine, stream: bytes) -> Iterator[Entry]:
             }
             yield Entry(item.offset, command.mnemonic, item.name, values)
         else:
-            shown = (
-                repr(item.raw.decode(engine.codec, "replace")) if item.name == "text" else _shown(item.name, item.raw)
-            )
+            shown = repr(engine.decode(item.raw)[0]) if item.name == "text" else _shown(item.name, item.raw)
             yield Entry(item.offset, "", item.name, {"data": shown})

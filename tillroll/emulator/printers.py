@@ -7,6 +7,7 @@ from tillroll.emulator.mobile import Star
 from tillroll.emulator.paper import Paper
 from tillroll.emulator.stargraphic import StarGraphic
 from tillroll.emulator.starprnt import StarPrnt
+from tillroll.emulator.starprnt_others import AnyStarPrnt
 from tillroll.emulator.weihuang import Weihuang
 from tillroll.emulator.wizarpos import WizarPos
 from tillroll.emulator.woosim import Woosim
@@ -23,7 +24,7 @@ _ENGINES: dict[str, type[Engine]] = {
 }
 
 
-_TOLERANT: dict[type[Engine], type[Engine]] = {EscPos: AnyEscPos}
+_TOLERANT: dict[type[Engine], type[Engine]] = {EscPos: AnyEscPos, StarPrnt: AnyStarPrnt}
 
 
 def interpreter_for(model: Model, paper: Paper | None = None, *, strict: bool = True) -> Engine:

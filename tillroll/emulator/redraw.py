@@ -16,7 +16,7 @@ from tillroll.job.foreign import escpos_stand_in
 from tillroll.job.settings import no_buzzer
 from tillroll.job.writer import Writer, buzz, feed_alone
 
-CODES = ("barcode", "symbol_function")
+CODES = ("barcode", "symbol_function", "print_symbol")
 SHORTEST_PULSE_MS, LONGEST_PULSE_MS = 2, 510  # what every language can ask for
 
 

@@ -81,6 +81,9 @@ control_function = _of_any_length(escpos.control_function)
 response_function = _of_any_length(escpos.response_function)
 label_function = _of_any_length(escpos.label_function)
 buzzer_function = _of_any_length(escpos.buzzer_function)
+# Clones print 2D codes as the mobile printers do.
+symbol_type = _plain("GS Z", "1D 5A", "kind")
+print_symbol = mobile.print_symbol
 
 page_mode = mobile.page_mode
 standard_mode = mobile.standard_mode

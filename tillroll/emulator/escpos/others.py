@@ -1,78 +1,84 @@
 """A virtual ESC/POS printer for other people's streams. Like Epson's, it ignores what it cannot do."""
 
+import codecs
 import contextlib
 import dataclasses
 from collections.abc import Iterator
 
 from PIL import Image
 
-from tillroll.dialects import barcodes
-from tillroll.dialects.escpos import PDF417, QR
+from tillroll.dialects import codepages
 from tillroll.dialects.parser import Item
 from tillroll.dialects.status import COVER_OPEN, CUTTER_JAM, HEAD_ERROR, OFFLINE, PAPER_LOW, PAPER_OUT
+from tillroll.emulator import charts
 from tillroll.emulator.engine import unpack_columns
-from tillroll.emulator.escpos.pagemode import EscPosPageMode
+from tillroll.emulator.escpos.codes import AnyCodes
 from tillroll.emulator.escpos.printer import stored_picture
-from tillroll.errors import CommandError
+from tillroll.emulator.tolerant import WIDEST_CODECS, Tolerant
 from tillroll.imaging import symbols
-from tillroll.imaging.code128 import plain_code128
+from tillroll.printable import printable
 
-# Page 1 from 80h: blocks and rules around the half-width katakana. Till software draws its tables with it.
-PAGE_1 = (
-    "▁▂▃▄▅▆▇█▏▎▍▌▋▊▉┼┴┬┤├▔─│▕┌┐└┘╭╮╰╯ "
-    + bytes(range(0xA1, 0xE0)).decode("shift_jis")
-    + "═╞╪╡◢◣◥◤♠♥♦♣●○╱╲╳円年月日時分秒〒市区町村人▓ "
-)
-MORE_BARCODES = {
-    74: "gs1-128",
-    75: "databar",
-    76: "databar",
-    77: "databar-limited",
-    78: "databar-expanded",
-    79: "code128",
-}
-MORE_SYMBOLS = {53: "aztec", 54: "datamatrix"}
+# The functions of GS (, FS ( and ESC ( that only set a printer up or ask about it, by their letters.
+SETUP_FUNCTIONS = {"GS": b"BCDEFGM", "FS": b"Ae", "ESC": b"Y"}
+UTF8_ON, UTF8_OFF = (b"0\2", b"02"), (b"0\1", b"01")  # FS ( C
 # The byte and the bits of each condition in automatic status.
 AUTOMATIC_BITS = {OFFLINE: (0, 0x08), COVER_OPEN: (0, 0x20), CUTTER_JAM: (1, 0x08), HEAD_ERROR: (1, 0x40)}
 AUTOMATIC_BITS |= {PAPER_LOW: (2, 0x03), PAPER_OUT: (2, 0x0C)}
 
 
-class AnyEscPos(EscPosPageMode):
+class AnyEscPos(Tolerant, AnyCodes):
     selected = True
     _logos: dict[bytes, Image.Image] = {}  # in flash, so ESC @ keeps them
 
     def initialize(self) -> None:
-        self._page_number = 0
         super().initialize()
+        self._shift_jis: bool | None = None  # until FS C
+        self._sent_fs_and = False
         self._wide_size, self._wide_underline, self._wide_spacing = (1, 1), 0, (0, 0)
         self._own: dict[str, Image.Image] = {}
         self._uses_own = False
         self._downloaded: Image.Image | None = None
-        self._more_symbols: dict[int, dict[int, bytes]] = {kind: {} for kind in MORE_SYMBOLS}
 
     def execute(self, item: Item) -> bytes:
-        return super().execute(item) if self.selected or item.name in ("select_device", "realtime_function") else b""
+        if self.selected or item.name in ("select_device", "realtime_function"):
+            return super().execute(item)
+        if item.name == "text":
+            self.remark("text that ESC = sends to another device, such as a customer display, is left out")
+        return b""
+
+    def finish(self, offset: int) -> None:
+        if self._buffered:
+            self.remark("the stream ends with a picture that nothing prints")
+        super().finish(offset)
 
     def select_device(self, bits: int) -> None:
         self.selected = bool(bits & 1)
 
-    def ignore(self, *values: object) -> None:
-        """Leaves no trace on paper."""
+    recover = vertical_tab = forget_double_byte = colour = one_direction = station_setting = Tolerant.ignore
+    ink_status = clone_density = clone_heating = Tolerant.ignore
 
-    other_gs_function = other_fs_function = other_esc_function = recover = vertical_tab = ignore
-    define_double_byte = forget_double_byte = colour = one_direction = reverse_feed = station_setting = ignore
-    ink_status = clone_density = clone_heating = ignore
+    def _step_over(self, family: str, letter: int) -> None:
+        if letter not in SETUP_FUNCTIONS[family]:
+            self.remark(f"{family} ( {printable(chr(letter))} is not drawn")
+
+    def other_gs_function(self, letter: int, data: bytes) -> None:
+        self._step_over("GS", letter)
+
+    def other_esc_function(self, letter: int, data: bytes) -> None:
+        self._step_over("ESC", letter)
+
+    def other_fs_function(self, letter: int, data: bytes) -> None:
+        if letter != ord("C"):
+            self._step_over("FS", letter)
+        elif data in UTF8_ON + UTF8_OFF:
+            self.is_utf8 = data in UTF8_ON
 
     # The line
 
-    def stamp(self, strip: Image.Image, x: int) -> None:
-        box = strip.getbbox()
-        if box and (x + box[0] < 0 or x + box[2] > self.model.dots):
-            self.remark(f"ink lies past the head's {self.model.dots} dots, and is cut off")
-        super().stamp(strip.crop((-x, 0, self.model.dots - x, strip.height)), 0)
-
-    def need_line_start(self) -> None:
+    def reverse_feed(self, lines: int) -> None:
         self.end_line()
+        if lines:
+            self.remark("the paper is not fed backwards")
 
     def _go_to(self, dots: int) -> None:
         if 0 <= dots <= self.room_dots:
@@ -114,25 +120,49 @@ class AnyEscPos(EscPosPageMode):
     def font(self, number: int) -> None:
         if number in (0, 1, 48, 49):
             super().font(number)
+        else:
+            self.remark(f"font {number} is not known, so the font stays as it was")
 
     def code_page(self, page: int) -> None:
-        self._page_number = page
-        super().code_page(page)
-
-    def text(self, data: bytes) -> None:
-        if self._page_number != 1 or self._double_byte:
-            super().text(data)
-            return
-        for byte in data:
-            self.character(chr(byte) if byte < 0x80 else PAGE_1[byte - 0x80])
+        codec = self.model.driver.likely_codec(page)
+        is_epsons = codec in (None, codepages.EPSON.get(page))  # and not a clone's own page of that number
+        self.chart = charts.EPSON.get(page, "") if is_epsons else ""
+        self.codec = codec or "ascii"
 
     def double_byte_on(self) -> None:
-        if self.model.double_byte != "None":  # other models ignore it
-            super().double_byte_on()
+        self._double_byte = self._sent_fs_and = True
+
+    def double_byte_off(self) -> None:
+        self._double_byte = False
 
     def kanji_code(self, setting: int) -> None:
-        if setting % 48 and self.model.double_byte == "ShiftJIS":  # whose first bytes need no FS &
-            self.double_byte_on()
+        self._shift_jis = bool(setting % 48)
+        if self.model.double_byte == "ShiftJIS":
+            self._double_byte &= self._sent_fs_and
+        if self._shift_jis and self.model.double_byte != "ShiftJIS":
+            self.remark("Shift JIS is drawn, but a printer without a Japanese font would not print it")
+
+    @property
+    def multibyte_codec(self) -> str:
+        """Shift JIS needs no FS &, and outlasts FS . as well. A model with no double-byte font ignores FS &."""
+        if self.is_utf8 or self._shift_jis:
+            return super().multibyte_codec or "cp932"
+        return WIDEST_CODECS.get(self.model.double_byte, "") if self._double_byte else ""
+
+    def decode(self, data: bytes) -> tuple[str, bytes]:
+        if self.multibyte_codec == "cp932" and self._shift_jis is False:  # JIS: each pair of ASCII bytes is a kanji
+            data = bytes(byte | 0x80 if byte > 0x20 else byte for byte in data)
+            decoder = codecs.getincrementaldecoder("euc_jp")("replace")
+            return decoder.decode(data), decoder.getstate()[0]
+        return super().decode(data)
+
+    def text(self, data: bytes) -> None:
+        if self._double_byte and not self.multibyte_codec and not data.isascii():
+            self.remark(f"the job asks for double-byte text, and {self.model.name} has no DoubleByte font set")
+        super().text(data)
+
+    def define_double_byte(self, code: int, data: bytes) -> None:
+        self.remark("the job's own double-byte characters are not drawn")
 
     def double_byte_mode(self, bits: int) -> None:
         self._wide_size, self._wide_underline = (1 + (bits >> 2 & 1), 1 + (bits >> 3 & 1)), bits >> 7
@@ -198,6 +228,8 @@ class AnyEscPos(EscPosPageMode):
         elif function in "EU" and len(data) == 6:
             self._print_stored(self._logos.get(data[2:4]), 1 + (data[4] == 2), 1 + (data[5] == 2))
         else:
+            if function in "pq" and self._buffered:
+                self.remark("a picture is replaced before anything prints it")
             with self._upright():
                 super().graphics_function(data)
 
@@ -220,46 +252,6 @@ class AnyEscPos(EscPosPageMode):
 
     def print_downloaded_image(self, mode: int) -> None:
         self._print_stored(self._downloaded, 1 + (mode & 1), 1 + (mode >> 1 & 1))
-
-    # Barcodes
-
-    def barcode_width(self, dots: int) -> None:
-        if 1 <= dots <= 6:
-            super().barcode_width(dots)
-
-    def barcode(self, number: int, data: bytes) -> None:
-        if number in MORE_BARCODES:
-            kind, style = MORE_BARCODES[number], self.bar_style
-            plain = plain_code128(data).translate(None, b" ") if kind == "gs1-128" else data
-            fields = plain.replace(b"(", b"[").replace(b")", b"]") if number in (74, 78) else plain
-            if number in (74, 78) and not fields.startswith(b"["):
-                fields = b"[%b]%b" % (fields[:2], fields[2:])
-            self.print_block(self.captioned(symbols.bars(kind, fields, style.narrow, style.wide, style.height), plain))
-            return
-        symbology = barcodes.symbology(number)
-        if symbology.name == "upce" and len(data) < 9 and data.isdigit():
-            data = barcodes.long_upce(data)
-        if symbology.has_check_digit:  # a printer draws a wrong check digit, and the code then fails to scan
-            barcodes.check_data(symbology, data)
-        super().barcode(number, data.upper() if symbology.name == "codabar" else data)
-
-    def symbol_function(self, data: bytes) -> None:
-        kind, function = data[:2].ljust(2, b"\0")
-        if kind in MORE_SYMBOLS:
-            stored = self._more_symbols[kind]
-            stored[function] = data[2:]
-            if function == ord("Q"):
-                if ord("P") not in stored:
-                    raise CommandError("no data was stored")
-                module = min(16, max(2, (stored.get(ord("C")) or b"\3")[0]))
-                self.print_block(
-                    symbols.enlarge(symbols.modules(MORE_SYMBOLS[kind], stored[ord("P")][1:]), module, module)
-                )
-        elif kind not in (PDF417, QR):
-            if function == ord("Q"):
-                self.print_block(self.placeholder(f"symbol {kind}"))
-        elif function in b"ABCDEFPQ" and len(data) > 2:
-            super().symbol_function(data)
 
     # The cutter, the drawer and requests
 

@@ -39,6 +39,8 @@ class EscPosPageMode(PageMode, EscPos):
         self._baseline = mask.height if self._baseline is None else self._baseline
         top, (width, height) = self._baseline - mask.height, self.page.size
         box = (0, max(0, -top), min(mask.width, width - self.x), min(mask.height, height - top))
+        if (ink := mask.getbbox()) and (ink[1] < box[1] or ink[2] > box[2] or ink[3] > box[3]):
+            self.remark("ink lies outside the page area, and is cut off")
         if box[0] < box[2] and box[1] < box[3]:
             self.page.draw(mask.crop(box), self.x, max(0, top))
         self.x += mask.width
