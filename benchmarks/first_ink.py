@@ -61,13 +61,16 @@ class Shop:
         time.sleep(REST_SECONDS)
         began = time.perf_counter()
         with subprocess.Popen(["lp", "-s", "-d", queue, *options, path], env=self._cups.env):
-            connection = self._listener.accept()[0]
-            with connection:
-                connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                inked_at = self._print(connection) if queue == "ours" else _first_ink_at(connection)
+            return self.inked_at(queue) - began
+
+    def inked_at(self, queue: str) -> float:
+        """Be the printer for the queue's next job."""
+        with self._listener.accept()[0] as connection:
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            inked_at = self._print(connection) if queue == "ours" else _first_ink_at(connection)
         while self._cups.run("lpstat", "-o"):
             time.sleep(REST_SECONDS)
-        return inked_at - began
+        return inked_at
 
     def _print(self, connection: socket.socket) -> float:
         """When the bytes came that put the first dot on the paper."""

@@ -44,11 +44,15 @@ def running(argv, folder, language, **pipes):
 
 
 @contextlib.contextmanager
-def chromium(folder, language="en-US"):
-    """Gives a function from an address and a paper size to a PDF."""
+def chromium_tab(folder, language="en-US"):
+    """Gives a function that sends the tab a DevTools command."""
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
     flags += ["--disable-component-update", "--disable-sync", "--no-proxy-server", "--remote-debugging-pipe"]
-    flags += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={folder}", f"--lang={language}"]
+    flags += [
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+        f"--user-data-dir={folder}",
+        f"--lang={language}",
+    ]
     flags += ["--no-sandbox"] * (os.geteuid() == 0)
     argv = ["sh", "-c", 'exec chromium "$@" 3<&0 4>&1 </dev/null >/dev/null', "sh", *flags]
     with running(argv, folder, language, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
@@ -64,6 +68,15 @@ def chromium(folder, language="en-US"):
             assert "error" not in reply, reply
             return reply["result"]
 
+        session |= ask("Target.attachToTarget", flatten=True, **ask("Target.createTarget", url="about:blank"))
+        yield ask
+
+
+@contextlib.contextmanager
+def chromium(folder, language="en-US"):
+    """Gives a function from an address and a paper size to a PDF."""
+    with chromium_tab(folder, language) as ask:
+
         def to_pdf(address, size_mm):
             ask("Page.navigate", url=address)
             loaded = "document.readyState == 'complete'"
@@ -71,7 +84,6 @@ def chromium(folder, language="en-US"):
             paper = {"paperWidth": size_mm[0] / 25.4, "paperHeight": size_mm[1] / 25.4}
             return base64.b64decode(ask("Page.printToPDF", displayHeaderFooter=True, **paper)["data"])
 
-        session |= ask("Target.attachToTarget", flatten=True, **ask("Target.createTarget", url="about:blank"))
         yield to_pdf
 
 

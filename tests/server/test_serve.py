@@ -1,5 +1,6 @@
 """`tillroll serve` over HTTP, with a real scheduler and a virtual printer."""
 
+import asyncio
 import contextlib
 import socket
 
@@ -241,11 +242,20 @@ def test_a_connection_too_many_is_turned_away(shop):
     wait_for(lambda: shop.serving.ask("OPTIONS", "/print").status == 200, "room")
 
 
-def test_a_job_too_many_is_refused(shop):
+def test_a_job_too_many_is_refused(shop, monkeypatch):
+    async def send():
+        queue = spooler.Spooler(shop.name)
+        for _ in range(2):
+            await queue.submit(b"x", "Till", {})
+        with pytest.raises(spooler.QueueFullError, match="2 jobs are waiting"):
+            await queue.submit(b"x", "Till", {})
+        return Response.read(await epos_route.answer(queue, epos_request(BLOCK), {}, lambda: True))
+
+    monkeypatch.setenv("CUPS_SERVER", shop.cups.env["CUPS_SERVER"])
+    monkeypatch.setattr(spooler, "MOST_WAITING_JOBS", 2)
     shop.cups.run("cupsdisable", shop.name)
     try:
-        statuses = [shop.serving.ask("POST", "/print", b"x").status for _ in range(spooler.MOST_WAITING_JOBS + 1)]
-        assert statuses == [200] * spooler.MOST_WAITING_JOBS + [503]
-        assert shop.serving.epos(BLOCK).code == "EX_SPOOLER"
+        assert asyncio.run(send()).code == "EX_SPOOLER"
+        assert len(shop.jobs()) == 2
     finally:
         shop.cups.run("cancel", "-a", "-x", shop.name)

@@ -53,7 +53,7 @@ def check_installation() -> Iterator[Finding]:
     findings += (
         Finding(PROBLEM, name, "not installed", libraries.install_command(name))
         for name in libraries.PACKAGES
-        if name != "cups"  # the scheduler's check names it
+        if name not in ("cups", "aiohttp")  # the scheduler's check names the first; only `serve` needs the other
         and not importlib.util.find_spec(name)
     )
     packaged = programs.PACKAGE.is_relative_to("/usr/lib")

@@ -110,7 +110,8 @@ class Queue:
                 time.sleep(0.05)
 
     def _holds(self, job_facts: Mapping[str, Any]) -> bool:
-        return unquote(str(job_facts.get("job-printer-uri", "")).rpartition("/")[2]).lower() == self.name.lower()
+        name = unquote(job_facts.get("job-printer-uri", "").rpartition("/")[2])
+        return bool(name.lower() == self.name.lower())
 
     def job(self, number: int) -> Job | None:
         """None unless it is a job of this queue that the scheduler remembers."""
