@@ -28,7 +28,8 @@ def test_models_as_json():
 def test_convert_then_decode_is_preview(tmp_path):
     stream = tillroll("convert", "-m", "WSP-DT380", "-o", "Drawer=After", "-", input=JOB).stdout
     listing = tillroll("decode", "-m", "woosim-dt380", "-", input=stream).stdout.decode()
-    assert [line.split()[-1] for line in listing.splitlines()][-2:] == ["cut(partial=1)", "off_2ms=50)"]
+    cut, _, reset, pulse = [line.split()[-1] for line in listing.splitlines()][-4:]
+    assert (cut, reset, pulse) == ("cut(partial=1)", "initialize()", "off_2ms=50)")
     tillroll("decode", "-m", "woosim-dt380", "-", "--output", tmp_path / "a.png", input=stream)
     result = tillroll(
         "preview", "-m", "woosim-dt380", "-o", "Drawer=After", "-", "--output", tmp_path / "b.png", "--json", input=JOB

@@ -225,7 +225,9 @@ def test_no_text_makes_any_other_command(text, name, mode, chinese):
     names = [item.name for item in parse(model.language, stream)]
     start, end = (
         ["initialize"] + ["density"] * (name == "wizarpos-58"),
-        ["feed_and_partial_cut" if name == "escpos-80" else "cut"] * model.cutter + ["pulse"] * model.drawer,
+        ["feed_and_partial_cut" if name == "escpos-80" else "cut"] * model.cutter
+        + ["padding", "initialize"]
+        + ["pulse"] * model.drawer,
     )
     assert (names[: len(start)], names[len(names) - len(end) :]) == (start, end)
     assert set(names[len(start) : len(names) - len(end)]) <= TEXT | CODE_PAGES | FEEDS | IMAGES | GLYPHS

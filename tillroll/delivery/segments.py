@@ -126,6 +126,8 @@ class Segments:
 
     def _add(self, data: bytes, name: str, effect: Effect) -> None:
         previous, role = self._previous, effect.role
+        if not self.raw and (name == "padding" or (role == effects.START and previous.name == "padding")):
+            role = effects.FEED  # the driver's `end_job`, which belongs to the last page's ending
         prints_line = previous.role == effects.WAITS or previous.name == "text"
         joined = role == effects.FOLLOWS or (previous.role == effects.WAITS and role != effects.WAITS)
         shut = joined or "opaque" in (name, previous.name) or previous.name in ("enter_smart_card", "smart_card_data")

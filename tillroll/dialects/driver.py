@@ -99,6 +99,17 @@ class Driver:
     def end_page(self) -> bytes:
         return b""
 
+    def end_job(self) -> bytes:
+        """Leaves the printer in its default units and modes, which only a reset knows, for the next program.
+
+        Printers ignore the NUL. It tells the backend that this reset begins no page.
+        """
+        return b"\0" + self.dialect.start
+
+    def restore_units(self) -> bytes:
+        """Ends a job that has changed nothing but what `set_units` does."""
+        return self.end_job() if self.set_units() else b""
+
     def between_pages(self, feed: bytes) -> bytes:
         """A feed that lies outside any page."""
         return feed

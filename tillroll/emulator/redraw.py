@@ -14,7 +14,7 @@ from tillroll.errors import DocumentError
 from tillroll.imaging.page import MAX_PAGE_MM
 from tillroll.job.foreign import escpos_stand_in
 from tillroll.job.settings import no_buzzer
-from tillroll.job.writer import Writer, buzz, feed_alone
+from tillroll.job.writer import Writer, buzz, feed_alone, in_our_units
 
 CODES = ("barcode", "symbol_function", "print_symbol")
 SHORTEST_PULSE_MS, LONGEST_PULSE_MS = 2, 510  # what every language can ask for
@@ -83,7 +83,7 @@ class _Redrawing:
             ending = self._cut(white_dots, partial=paper.cuts[0].partial)
         else:
             ending = feed_alone(self._settings, white_dots)
-        yield self._signals + (driver.set_units() if ending and not rows else b"") + ending
+        yield self._signals + (in_our_units(self._settings, ending) if ending and not rows else ending)
         self._new_page()
 
     def _cut(self, white_dots: int, *, partial: bool) -> bytes:
@@ -132,3 +132,4 @@ def redrawn(commands: bytes, writer: Writer) -> Iterator[bytes]:
         yield from filter(None, redrawing.stream(commands))
         for remark in () if copy else redrawing.remarks:
             settings.warn(remark)
+    yield writer.end_job()

@@ -12,7 +12,7 @@ MAX_FEED_MM = 2000
 def cut(settings: Settings) -> bytes:
     if not settings.model.cutter:
         raise OptionError(f"{settings.model.name} has no cutter{_installable(settings.model, 'cut', 'Cutter')}")
-    return settings.model.driver.set_units() + writer.feed_out(settings, settings.feed_dots, cut=True)
+    return writer.in_our_units(settings, writer.feed_out(settings, settings.feed_dots, cut=True))
 
 
 def drawer(settings: Settings) -> bytes:
@@ -33,7 +33,7 @@ def feed(settings: Settings, length_mm: float | None = None) -> bytes:
     length_mm = int(settings.chosen["Feed"]) if length_mm is None else length_mm
     if not 0 <= length_mm <= MAX_FEED_MM:
         raise OptionError(f"a feed of {length_mm:g} mm is not valid; use 0 to {MAX_FEED_MM}")
-    return settings.model.driver.set_units() + writer.feed_alone(settings, settings.model.to_dots(length_mm))
+    return writer.in_our_units(settings, writer.feed_alone(settings, settings.model.to_dots(length_mm)))
 
 
 def mark(settings: Settings) -> bytes:

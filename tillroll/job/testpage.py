@@ -81,4 +81,5 @@ def graphics_strip_stream(settings: Settings, mode: str) -> bytes:
     setter = Typesetter(trial.model)
     title = setter.line(f"Graphics={mode}", choose_font(model))
     picture = setter.picture(_stack(model.dots, _ruler(model), _ramp(settings)))
-    return model.driver.begin_page() + title + picture + model.driver.end_page() + tear_off(settings)
+    page = model.driver.begin_page() + title + picture + model.driver.end_page()
+    return page + tear_off(settings).removesuffix(model.driver.end_job()) + model.driver.end_job()

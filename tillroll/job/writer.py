@@ -1,7 +1,7 @@
 """Puts pages into a job: copies, feeds, marks, cuts and the drawer.
 
 Every page begins with the dialect's `start` and depends on nothing before it. The backend finds
-pages by that command, and can send one again after a fault.
+pages by that command, and can send one again after a fault. A job ends with the driver's `end_job`.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -37,6 +37,12 @@ def feed_alone(settings: Settings, dots: int) -> bytes:
     return settings.model.driver.between_pages(settings.model.feed(dots))
 
 
+def in_our_units(settings: Settings, feed: bytes) -> bytes:
+    """For a feed or a cut that follows no page."""
+    driver = settings.model.driver
+    return driver.set_units() + feed + driver.restore_units()
+
+
 def _cut_here(settings: Settings) -> bytes:
     return settings.model.driver.cut(partial=_is_partial(settings)) if settings.cuts else b""
 
@@ -54,7 +60,11 @@ def _logo(settings: Settings) -> bytes:
 
 
 def tear_off(settings: Settings) -> bytes:
-    """Ends a page that was interrupted, so that the next one starts on paper of its own."""
+    """Ends a page that was interrupted, so that the next one starts on paper of its own. It follows a reset."""
+    return _tear_off(settings) + settings.model.driver.restore_units()
+
+
+def _tear_off(settings: Settings) -> bytes:
     driver = settings.model.driver
     if settings.chosen["MediaType"] == "BlackMark":
         return driver.feed_to_mark() + _cut_here(settings)
@@ -85,6 +95,7 @@ class Writer:
         self.pages = 0
         self._on_page = on_page
         self._open = False  # there is print that has not yet been fed out
+        self._begun = False  # a page has, and may have changed the printer's modes
         self._white_dots = 0.0  # left on the last page, and not fed
         self._fed_white_dots = 0
 
@@ -98,8 +109,12 @@ class Writer:
                     early = b""
             if ending := self._feed_out():
                 yield ending
-        if late := early + _signals(self.settings, "After"):
+        if late := self.end_job() + early + _signals(self.settings, "After"):
             yield late
+
+    def end_job(self) -> bytes:
+        was_begun, self._begun = self._begun, False
+        return self.settings.model.driver.end_job() if was_begun else b""
 
     def bare_page(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
         """A page with no logo, feed or cut, for a job that brings its own."""
@@ -116,7 +131,7 @@ class Writer:
     def abandon(self) -> bytes:
         """What ends the job early, after a cancel or an error."""
         was_open, self._open = self._open, False
-        return tear_off(self.settings) if was_open else b""
+        return (_tear_off(self.settings) if was_open else b"") + self.end_job()
 
     def _copies(self, bodies: Iterable[Body]) -> Iterator[Iterable[Body]]:
         standard, chosen = self.settings.standard, self.settings.chosen
@@ -159,7 +174,7 @@ class Writer:
         self._count_page()
 
     def _begin_page(self) -> bytes:
-        chosen = self.settings.chosen
+        self._begun, chosen = True, self.settings.chosen
         return self.settings.model.driver.begin_page(int(chosen["Darkness"]), chosen["Speed"])
 
     def _count_page(self) -> None:
