@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import io
 import json
 import logging
 import math
@@ -140,7 +141,7 @@ class HttpPort:
             raise RefusalError(HTTPStatus.UNSUPPORTED_MEDIA_TYPE, "send the body uncompressed")
         if request.headers.get("Expect", "").lower() == "100-continue" and request.transport:
             request.transport.write(b"HTTP/1.1 100 Continue\r\n\r\n")
-        received, size_bytes = bytearray(), 0
+        received, size_bytes = io.BytesIO(), 0  # which gives up its bytes without a copy
         try:
             while chunk := await _next_chunk(request):
                 size_bytes += len(chunk)
@@ -149,10 +150,8 @@ class HttpPort:
                     raise too_large
                 if self._bytes_held > MOST_BYTES_AT_ONCE:
                     raise RefusalError(HTTPStatus.SERVICE_UNAVAILABLE, "too much is being sent at once; try again")
-                received += chunk
-            body = bytes(received)
-            received.clear()
-            yield body
+                received.write(chunk)
+            yield received.getvalue()
         finally:
             self._bytes_held -= size_bytes
 
