@@ -30,10 +30,10 @@ def epos_request(elements: str, job_id: str = "") -> bytes:
 
 
 class Serving:
-    def __init__(self, cups: Cupsd, queue: str, *flags: str) -> None:
-        """It runs from the scheduler's copy of the library, which it can still read when it has left root."""
+    def __init__(self, cups: Cupsd, queue: str, *flags: str, folder: Path | None = None) -> None:
+        """`folder` holds the library to run. It is the scheduler's copy unless given."""
         self._cups, self._flags = cups, ("-d", queue, *flags)
-        self.port = 0
+        self._folder, self.port = folder or cups.root / "lib", 0
 
     def __enter__(self) -> "Serving":
         self.start()
@@ -45,9 +45,7 @@ class Serving:
     def start(self) -> None:
         """Again on the same port, if it has run before."""
         argv = [sys.executable, "-m", "tillroll", "serve", "--http", str(self.port), *self._flags]
-        self.process = subprocess.Popen(
-            argv, env=self._cups.env, cwd=self._cups.root / "lib", stdout=subprocess.PIPE, text=True
-        )
+        self.process = subprocess.Popen(argv, env=self._cups.env, cwd=self._folder, stdout=subprocess.PIPE, text=True)
         assert self.process.stdout
         with self.process.stdout as said:
             self.port = int(said.readline().rpartition(":")[2])

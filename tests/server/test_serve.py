@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import shutil
 import socket
 
 import pytest
@@ -259,3 +260,12 @@ def test_a_job_too_many_is_refused(shop, monkeypatch):
         assert len(shop.jobs()) == 2
     finally:
         shop.cups.run("cancel", "-a", "-x", shop.name)
+
+
+def test_it_serves_from_a_checkout_that_only_its_starter_can_read(queue, tmp_path):
+    till = queue("star-tsp100")
+    shutil.copytree(ROOT / "tillroll", tmp_path / "tillroll")
+    tmp_path.chmod(0o700)
+    with Serving(till.cups, till.name, folder=tmp_path) as serving:
+        assert serving.epos(f'<text>Tea\n</text><symbol type="qrcode_model_2">7</symbol>{BLOCK}').success
+        assert till.finish(serving.ask("POST", "/print?Encoding=cp850", b"Tea").json["job"]).has_ink

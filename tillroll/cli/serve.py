@@ -36,7 +36,7 @@ def run_serve(arguments: Namespace) -> None:
     access = Access(arguments.origin, [*arguments.host, *(address.host for address in addresses.values())])
     spooler = Spooler(arguments.queue or usual_queue("-d QUEUE"))
     listeners = {name: address.listen() for name, address in addresses.items()}
-    leave_root()
+    leave_root(spooler.model)
 
     def ready() -> None:
         for name, listener in listeners.items():

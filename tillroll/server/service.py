@@ -10,7 +10,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from tillroll.cups.backend.privileges import NOBODY, become
+from tillroll.emulator.device import Device
 from tillroll.errors import OptionError
+from tillroll.job.foreign import escpos_stand_in
+from tillroll.models import Model
 from tillroll.server.access import Access
 from tillroll.server.http_port import HttpPort
 from tillroll.server.spooler import Spooler
@@ -40,8 +43,11 @@ class Address(NamedTuple):
             raise OptionError(f"cannot listen on {self}: {reason}") from None
 
 
-def leave_root() -> None:
+def leave_root(model: Model) -> None:
     if 0 in os.getresuid():
+        # These load the modules of ESC/POS, which in a checkout the next user may be unable to read.
+        Device(stand_in := escpos_stand_in(model))
+        stand_in.driver.status_protocol()
         become(NOBODY)
         os.environ.pop("CUPS_USER", None)
         tempfile.tempdir = None  # root's may be closed to us
