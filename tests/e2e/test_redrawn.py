@@ -52,3 +52,10 @@ def test_print_to_a_device(queue, job):
 def test_postscript_makes_its_own_copies(queue, job):
     page = b"%!PS\n<< /NumCopies 3 >> setpagedevice 20 700 100 10 rectfill showpage\n"
     assert len(queue("escpos-80", "CutMedia=EndOfPage").print(job(page)).cuts) == 3
+
+
+def test_escpos_after_a_banner_is_redrawn_or_held(queue, job):
+    assert len(queue("escpos-80").print(job(PULSE), "-o", "job-sheets=standard").pulses) == 1
+    till = queue(TSP100)
+    number = till.submit(job(SALE + CUT), "-o", "job-sheets=standard")
+    assert (till.cups.wait(number), "print it alone" in till.cups.log(number)) == ("held", True)

@@ -102,3 +102,9 @@ def test_a_job_may_begin_with_any_command_and_text_with_none(name):
     assert all(begins_with_a_command(start, find(name)) for start in (PULSE, b"\n" + CUT, b"\0\0\x1bt\0Tea", b"\x1c.A"))
     texts = (b"\n\nTea", b"\n", b"Tea" + PULSE, b"\x1b[1mTea", "Чай".encode("utf-16-be"), "Tea".encode("utf-16-be"))
     assert not any(begins_with_a_command(text, find(name)) for text in texts)
+
+
+def test_a_code_that_comes_as_a_picture_scans_on_a_narrower_head():
+    job = (SAMPLES / "streams/receiptline-codes.bin").read_bytes()
+    narrow, wide = (scan(drawn(name, job)[0]) for name in ("escpos-58", TSP100))
+    assert (narrow, len(narrow)) == (wide, 2)

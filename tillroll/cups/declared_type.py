@@ -3,6 +3,9 @@
 import contextlib
 import os
 import sys
+from collections.abc import Iterator
+from itertools import count
+from typing import BinaryIO
 
 from tillroll.cups.client.jobs import job_attribute
 from tillroll.cups.invocation import Invocation, option_pairs
@@ -63,6 +66,17 @@ def may_begin_with_a_command(call: Invocation) -> bool:
             return file.read(kinds.START_BYTES).lstrip()[:1] < b" "
     except OSError:
         return True
+
+
+def later_unfiltered_files(call: Invocation) -> Iterator[BinaryIO]:
+    """Those after the job's first that the scheduler types as raw. Only root can look into the spool."""
+    folder = os.environ.get("CUPS_REQUESTROOT")
+    if folder and call.job_id.isdecimal():
+        with contextlib.suppress(OSError):
+            for number in count(2):
+                with open(f"{folder}/d{int(call.job_id):05}-{number:03}", "rb") as file:
+                    if file.read(16).startswith(RAW_STARTS):
+                        yield file
 
 
 def holds_unfiltered_text(call: Invocation) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from PIL import Image
 
@@ -52,10 +53,18 @@ def width_needed_dots(commands: bytes, reader: Model) -> int:
     return max(reader.dots, min(WIDEST_DOTS, -(-measurer.needed_dots // 8) * 8))
 
 
+class Block(NamedTuple):
+    """The rows of a barcode, or of a picture, which may be one too."""
+
+    top: int
+    bottom: int
+    is_code: bool
+
+
 class FittedRoll:
-    def __init__(self, paper: Paper, head_dots: int, code_rows: Sequence[range], warn: Callable[[str], None]) -> None:
-        """The barcodes in `code_rows` keep their size where they can, because uneven bars do not scan."""
-        self._dots, self._head_dots, self._code_rows, self._warn = paper.dots, head_dots, code_rows, warn
+    def __init__(self, paper: Paper, head_dots: int, blocks: Sequence[Block], warn: Callable[[str], None]) -> None:
+        """The blocks keep their size where they can, because uneven bars do not scan."""
+        self._dots, self._head_dots, self._blocks, self._warn = paper.dots, head_dots, blocks, warn
         self._ink = paper.rows()
         self.inked_dots = -(-len(self._ink.rstrip(b"\0")) // (paper.dots // 8))
 
@@ -68,25 +77,26 @@ class FittedRoll:
             yield self._ink[: self.inked_dots * self._dots // 8]
             return
         top = 0
-        for code in self._code_rows:
-            if code.start >= self.inked_dots:
+        for block in self._blocks:
+            if block.top >= self.inked_dots:
                 break
-            if strip := self._at_true_size(code):
-                yield from self._shrunk_strips(top, code.start)
+            if strip := self._at_true_size(block):
+                yield from self._shrunk_strips(top, block.top)
                 yield strip
-                top = code.stop
+                top = block.bottom
         yield from self._shrunk_strips(top, self.inked_dots)
 
     def _mask(self, top: int, bottom: int) -> Image.Image:
         stride = self._dots // 8
         return Image.frombytes("1", (self._dots, bottom - top), self._ink[top * stride : bottom * stride])
 
-    def _at_true_size(self, code: range) -> bytes | None:
-        mask = self._mask(code.start, code.stop)
+    def _at_true_size(self, block: Block) -> bytes | None:
+        mask = self._mask(block.top, block.bottom)
         left, _, right, _ = mask.getbbox() or (0, 0, 0, 0)
         spare_dots = self._head_dots - (right - left)
         if spare_dots < 0:
-            self._warn("a barcode is wider than the head and is shrunk, so it may not scan")
+            if block.is_code:
+                self._warn("a barcode is wider than the head and is shrunk, so it may not scan")
             return None
         left -= left * spare_dots // (self._dots - (right - left))
         return mask.crop((left, 0, left + self._head_dots, mask.height)).tobytes()

@@ -8,7 +8,7 @@ from PIL import Image
 from tillroll.dialects.driver import USUAL_BLADE_MM
 from tillroll.emulator.drawing import Drawing
 from tillroll.emulator.escpos.others import AnyEscPos
-from tillroll.emulator.fitting import FittedRoll, width_needed_dots
+from tillroll.emulator.fitting import Block, FittedRoll, width_needed_dots
 from tillroll.emulator.paper import Paper, Pulse
 from tillroll.errors import DocumentError
 from tillroll.imaging.page import MAX_PAGE_MM
@@ -17,6 +17,7 @@ from tillroll.job.settings import no_buzzer
 from tillroll.job.writer import Writer, buzz, feed_alone, in_our_units
 
 CODES = ("barcode", "symbol_function", "print_symbol")
+PICTURES = ("raster_image", "graphics_function", "long_graphics_function")
 SHORTEST_PULSE_MS, LONGEST_PULSE_MS = 2, 510  # what every language can ask for
 
 
@@ -44,7 +45,7 @@ class _Redrawing:
     def _new_page(self) -> None:
         self._engine.paper = Paper.of(self._engine.model)
         self._engine.paper.limit_dots = self._model.to_dots(MAX_PAGE_MM)
-        self._code_rows: list[range] = []
+        self._blocks: list[Block] = []
         self._signals = b""  # that came after the page's first ink
 
     def stream(self, commands: bytes) -> Iterator[bytes]:
@@ -55,8 +56,8 @@ class _Redrawing:
             drawing.execute(item)
             if paper.past_limit:
                 raise DocumentError("a receipt is more than 20 m long, which is the limit")
-            if item.name in CODES and paper.row > row:
-                self._code_rows.append(range(row, paper.row))
+            if item.name in CODES + PICTURES and paper.row > row:
+                self._add_block(Block(row, paper.row, is_code=item.name in CODES))
             if paper.pulses or paper.beeps:
                 self._signals += b"".join(map(self._pulse, paper.pulses)) + (self._buzz() if paper.beeps else b"")
                 paper.pulses, paper.beeps = [], 0
@@ -69,10 +70,17 @@ class _Redrawing:
         drawing.finish()
         yield from self._page(self._engine.paper.length_dots)
 
+    def _add_block(self, block: Block) -> None:
+        """Tills send a picture in bands, which must keep one size."""
+        last = self._blocks[-1] if self._blocks else None
+        if last and last.bottom == block.top and not (last.is_code or block.is_code):
+            block = block._replace(top=self._blocks.pop().top)
+        self._blocks.append(block)
+
     def _page(self, end_row: int) -> Iterator[bytes]:
         """Ink below `end_row` goes with the page: it was the till's guess at the blade that was wrong."""
         paper, driver = self._engine.paper, self._model.driver
-        roll = FittedRoll(paper, self._model.dots, self._code_rows, self._engine.remark)
+        roll = FittedRoll(paper, self._model.dots, self._blocks, self._engine.remark)
         rows = list(_inked(roll.rows(), self._model.dots))
         white_dots = roll.shrunk(max(0, end_row - roll.inked_dots))
         if rows:

@@ -7,6 +7,7 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, BinaryIO
 
 from tillroll.cups.backend.capabilities import LearntCapabilities
@@ -16,7 +17,12 @@ from tillroll.cups.backend.journal import Journal, job_facts
 from tillroll.cups.backend.reporter import CONNECTING, Reporter, sentence
 from tillroll.cups.backend.spool import document_stamp, job_age_seconds, job_ended_at, job_identity
 from tillroll.cups.client.jobs import job_attribute
-from tillroll.cups.declared_type import holds_unfiltered_text, is_mistyped_text, may_begin_with_a_command
+from tillroll.cups.declared_type import (
+    holds_unfiltered_text,
+    is_mistyped_text,
+    later_unfiltered_files,
+    may_begin_with_a_command,
+)
 from tillroll.cups.devices import open_link, policy_for
 from tillroll.cups.invocation import (
     COMMANDS,
@@ -165,6 +171,14 @@ def _is_unfiltered_text(call: Invocation) -> bool:
     return os.environ.get("CONTENT_TYPE") == RAW and is_mistyped_text(call)
 
 
+def _refuse_escpos_behind_a_document(call: Invocation, settings: Settings) -> None:
+    """It would come down the same pipe as what the filters wrote, where nothing can redraw it."""
+    if any(is_for_redrawing(partial(chunks_of, file), settings) for file in later_unfiltered_files(call)):
+        raise DocumentError(
+            "ESC/POS after a banner or a document cannot be redrawn; print it alone, with no job-sheets"
+        )
+
+
 def _policy(call: Invocation, uri: DeviceUri, settings: Settings | None, *, raw: bool) -> Policy:
     policy = policy_for(uri, settings, raw=raw)
     is_document = not raw and bool(os.environ.get("FINAL_CONTENT_TYPE")) and os.environ.get("CONTENT_TYPE") != COMMANDS
@@ -196,6 +210,8 @@ class _Job:
         self._call, self._sigterm, self._uri, self._doubt = call, sigterm, uri, ""
         self._input = JobInput(file, self._copies_left)
         policy = _policy(call, uri, settings, raw=raw)
+        if settings and not raw:
+            _refuse_escpos_behind_a_document(call, settings)
         if channels.filter_said(FILTER_REDRAWS):
             policy = policy._replace(one_pulse=False)
         elif raw and settings and (redrawn := self._redrawn(file, settings)):

@@ -164,9 +164,13 @@ def _read_any(file: BinaryIO, writer: Writer) -> Iterable[bytes]:
     if may_be_commands and (stream := documents.printer_commands(file, writer.settings)):
         from tillroll.job.foreign import is_for_redrawing
 
-        if is_for_redrawing(lambda: [stream], writer.settings):
+        # After a banner, which Java adds unasked, the backend has settled that the job is not raw.
+        settings, is_too_late = writer.settings, file_number(call) > 1
+        if is_too_late and settings.chosen["Commands"] == "Auto":
+            settings = settings.choosing(Commands="Redrawn")
+        if is_for_redrawing(lambda: [stream], settings):
             return _redrawn(stream, writer)
-        if file_number(call) > 1:  # the backend has settled by now whether the job is raw
+        if is_too_late:
             raise documents.not_a_document()
         return _pass_on(stream, writer.settings.standard.copies)
     return _read_text(file, writer, said)
