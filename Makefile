@@ -17,8 +17,8 @@ test-usb: .venv/ready
 	@devtools/install.sh demo test usb
 	$(BIN)/python -m pytest -m usb
 
-# Prints from Chromium, Firefox, LibreOffice and GTK, and what python-escpos and receiptline write.
-test-apps: .venv/ready .venv/escpos/ready .venv/receiptline/ready
+# Prints from Chromium, Firefox, LibreOffice and GTK, and from python-escpos, epos-print-xml and receiptline.
+test-apps: .venv/ready .venv/escpos/ready .venv/epos/ready .venv/receiptline/ready
 	@devtools/install.sh demo test apps
 	$(BIN)/python -m pytest -m apps tests/apps
 
@@ -76,6 +76,11 @@ generated:
 .venv/escpos/ready: | .venv/ready
 	$(PYTHON) -m venv --system-site-packages .venv/escpos
 	.venv/escpos/bin/pip install --quiet python-escpos==3.1
+	@touch $@
+
+.venv/epos/ready: | .venv/ready
+	$(PYTHON) -m venv --system-site-packages .venv/epos
+	.venv/epos/bin/pip install --quiet epos-print-xml==0.3
 	@touch $@
 
 .venv/newest/ready: devtools/newest-requirements.txt | .venv/ready
