@@ -14,6 +14,7 @@ from tillroll.emulator.device import Device
 from tillroll.errors import OptionError
 from tillroll.job.foreign import escpos_stand_in
 from tillroll.models import Model
+from tillroll.server import raw_port
 from tillroll.server.access import Access
 from tillroll.server.http_port import HttpPort
 from tillroll.server.spooler import Spooler
@@ -64,8 +65,6 @@ async def serve(
             await (port := HttpPort(spooler, access)).start(http)
             ports.push_async_callback(port.close)
         if raw:
-            from tillroll.server import raw_port  # type: ignore[attr-defined, unused-ignore]
-
             ports.push_async_callback((await raw_port.start(spooler, raw)).close)
         ready()
         await stop.wait()
