@@ -9,6 +9,7 @@ from PIL import ImageChops
 
 from devtools.cupsd import ROOT, wait_for
 from devtools.serving import EPOS_PATH, Serving, epos_request
+from tests.apps.writers import ESCPOS_PYTHON
 from tests.emulator.sheets import block, inverse, letters
 from tests.epos.documents import odoo_image
 from tests.support import ink, scan
@@ -33,6 +34,25 @@ EPOS_PROGRAM = f"""
     document.add_body(Barcode("ean13", "{EAN}", hri="below", height=60, align="center"))
     response = printer.print(document)
     print(json.dumps([was_ready, response.success, response.code]))
+"""
+ESCPOS_PROGRAM = f"""
+    import contextlib, json, sys
+    from escpos.printer import Network
+
+    printer = Network("127.0.0.1", int(sys.argv[1]), timeout=30, profile="TM-T20II")
+    state = [printer.is_online(), printer.paper_status()]
+    with contextlib.redirect_stdout(sys.stderr):
+        printer.set_with_default(bold=True, double_width=True)
+        printer.textln("Café 5 €")
+        printer.set_with_default(align="center")
+        printer.ln()
+        printer.barcode("{EAN}", "EAN13")
+        printer.ln()
+        printer.qr("{URL}", native=True, size=5)
+        printer.cashdraw(2)
+        printer.cut()
+    printer.close()
+    print(json.dumps(state))
 """
 
 
@@ -75,6 +95,14 @@ def test_epos_print_xml_prints_within_its_three_seconds(till):
     printed = paper_of(till)
     assert wrong_dots(printed, letters("Café 5 €", size=(2, 1), bold=True)) <= 2
     assert (scan(printed), len(printed.cuts), printed.pulses) == ({EAN}, till.device.model.cutter, [])
+
+
+def test_python_escpos_prints_over_the_network(cups, shop):
+    with Serving(cups, shop.name, "--raw", "0") as serving:
+        assert run(ESCPOS_PYTHON, ESCPOS_PROGRAM, serving.raw_port) == [True, 2]
+        printed, model = paper_of(shop), shop.device.model
+    assert wrong_dots(printed, letters("Café 5 €", size=(2, 1), bold=True)) <= 2
+    assert (scan(printed), len(printed.cuts), len(printed.pulses)) == ({EAN, URL}, model.cutter, model.drawer)
 
 
 def as_odoo(till, elements):
