@@ -16,7 +16,7 @@ from devtools.cupsd import ROOT, SYSTEM, Cupsd
 from devtools.printing import convert
 from devtools.stock import stock_ppd
 from tillroll.emulator.device import Device
-from tillroll.imaging.readers.raster import MAGICS
+from tillroll.imaging.readers.raster_magics import MAGICS
 from tillroll.models import Model
 
 SAMPLES = ROOT / "tests/samples"

@@ -67,6 +67,12 @@ def test_heavy_imports(tmp_path, program, document, loaded):
         == loaded
     )
     assert "tillroll.dialects.escpos" not in modules
+    assert "backend" not in program or not modules & {
+        "socket",
+        "urllib.parse",
+        "encodings.idna",
+        "tillroll.imaging.sheet",
+    }
     assert "image" in program or not modules & set(SELDOM_USED)
 
 

@@ -67,13 +67,12 @@ class QueuePpd(NamedTuple):
     @classmethod
     def parse(cls, text: str) -> "QueuePpd":
         name, defaults = None, {}
-        for line in text.splitlines():
-            if line.startswith(("*Default", MODEL_KEYWORD)):
-                keyword, _, value = line.partition(":")
-                if line.startswith(MODEL_KEYWORD):
-                    name = value.strip(' "')
-                else:
-                    defaults[keyword.removeprefix("*Default").lower()] = value.strip()
+        text = "\n" + text.replace("\r", "\n")
+        for rest in text.split("\n" + MODEL_KEYWORD)[1:]:
+            name = rest.partition("\n")[0].strip(' "')
+        for rest in text.split("\n*Default")[1:]:  # of a thousand lines, which every job reads twice
+            keyword, _, value = rest.partition("\n")[0].partition(":")
+            defaults[keyword.lower()] = value.strip()
         return cls(name, defaults)
 
     @classmethod

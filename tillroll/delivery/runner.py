@@ -33,6 +33,7 @@ class Runner:
         self.link: Transport | None = None
         self.trouble: LinkError | None = None  # why there is no link
         self.connecting = False
+        self.input_fd: int | None = None  # from which `tend` wants more of the job, so that no wait outlasts its coming
         self._connect, self._clock, self._sleep = connect, clock, sleep
         self._unsent = b""
         self._retry_at = self._moved_at = float("-inf")
@@ -88,7 +89,7 @@ class Runner:
         wait_seconds = 0 if wrote or state is not session.state else TICK_SECONDS * (10 if session.faults else 1)
         if not (session.listens and self._two_way):
             self._sleep(wait_seconds)
-        elif data := link.read(wait_seconds):
+        elif data := link.read(link.wait(wait_seconds, self.input_fd) if self.input_fd is not None else wait_seconds):
             session.received(data, self._clock())
         return False
 

@@ -116,6 +116,7 @@ class Window:
             return self.flush(now), False
         leads = self.is_empty and self._link.bytes_per_second > 0
         is_due = self._loose.size + size > self._spacing_bytes or self._loose.dots >= SPACING_DOTS
+        is_due &= bool(self._link.bytes_per_second or self._loose.dots or self._loose.size > RESERVE_BYTES)
         if not leads and not (self._loose.covers_job and is_due):
             return b"", True
         return (self._checkpoint(), True) if self._may_checkpoint(now) else (b"", False)

@@ -6,18 +6,20 @@ from typing import NamedTuple
 
 from tillroll.errors import CommandError
 
-CARD_REPLY = re.compile(rb"\x02([C-G])11\x1c(.*?)\x03\r\n", re.DOTALL)
+CARD_REPLY = rb"(?s)\x02([C-G])11\x1c(.*?)\x03\r\n"
 CARD_FIELDS = {b"C": (0,), b"D": (1,), b"E": (0, 1), b"F": (0, 1, 2), b"G": (2,)}
 
 
-_CARD_START = re.compile(rb"\x02(?:[C-G](?:1(?:1(?:\x1c.{0,250})?)?)?)?", re.DOTALL)  # three tracks hold 226 characters
+_CARD_START = rb"(?s)\x02(?:[C-G](?:1(?:1(?:\x1c.{0,250})?)?)?)?"  # three tracks hold 226 characters
 
 
 def card_size(reply: bytes) -> int | None:
     """The size of the swipe with which some bytes begin: 0 if they begin with none, and None if more must come."""
-    if match := CARD_REPLY.match(reply):
+    if reply[:1] != b"\x02":
+        return 0
+    if match := re.match(CARD_REPLY, reply):
         return match.end()
-    return None if _CARD_START.fullmatch(reply) else 0
+    return None if re.fullmatch(_CARD_START, reply) else 0
 
 
 def model_name(reply: bytes) -> str | None:
@@ -65,7 +67,7 @@ def c_string(data: bytes) -> str:
 
 def card_tracks(reply: bytes, first_track: int = 1) -> dict[int, str] | None:
     """The tracks of a swipe, once all has come. `first_track` is 2 on a reader of tracks 2 and 3."""
-    match = CARD_REPLY.search(reply)
+    match = re.search(CARD_REPLY, reply)
     if not match:
         return None
     places = CARD_FIELDS[match[1]]

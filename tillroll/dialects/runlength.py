@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from tillroll.dialects.fields import Earlier, Field, take
+from tillroll.dialects.fields import Earlier, Field, IncompleteError
 from tillroll.errors import CommandError
 
 # A pair costs the same inside a literal as in a token, and a token would split the literal.
@@ -66,14 +66,19 @@ class Runs(Field):
         return compress(value, self.longest)
 
     def read(self, buffer: bytes, start: int, earlier: Earlier) -> tuple[bytes, int]:
-        size = earlier[0] * earlier[1]
+        size, longest, end = earlier[0] * earlier[1], self.longest, len(buffer)
         out = bytearray()
-        while len(out) < size:
-            token = take(buffer, start, 1)[0]
+        while len(out) < size and start < end:  # the backend reads every token of a job, so this calls nothing
+            token = buffer[start]
             count = token & 0x3F
-            if token < LITERAL or not 0 < count <= self.longest:
+            if token < LITERAL or not 0 < count <= longest:
                 raise TokenError(token, start)
-            data = take(buffer, start + 1, 1 if token >= REPEAT else count)
-            out += data * count if token >= REPEAT else data
-            start += 1 + len(data)
+            if token >= REPEAT:
+                out += buffer[start + 1 : start + 2] * count
+                start += 2
+            else:
+                out += buffer[start + 1 : start + 1 + count]
+                start += 1 + count
+        if len(out) < size or start > end:
+            raise IncompleteError
         return bytes(out), start

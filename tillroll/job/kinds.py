@@ -4,7 +4,7 @@ import codecs
 import os
 from typing import NamedTuple
 
-from tillroll.imaging.readers.raster import MAGICS
+from tillroll.imaging.readers.raster_magics import MAGICS
 
 START_BYTES = 4096
 TEXT, HTML, SVG, PDF, POSTSCRIPT, IMAGE, RASTER = "text", "html", "svg", "pdf", "postscript", "image", "raster"

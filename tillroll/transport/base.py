@@ -30,6 +30,10 @@ class Transport(ABC):
     def read(self, timeout: float) -> bytes:
         """What has arrived, after waiting up to the timeout for the first byte."""
 
+    def wait(self, seconds: float, other_fd: int) -> float:
+        """Return how long `read` may wait, which is not at all once the other descriptor can be read."""
+        return 0.0 if select.select([other_fd], [], [], 0)[0] else seconds
+
     def pending(self) -> int:
         """Bytes that were written and have not yet left this machine."""
         return 0
@@ -72,6 +76,9 @@ class FdTransport(Transport):
         if not data:
             self._at_end_of_input(timeout)
         return data
+
+    def wait(self, seconds: float, other_fd: int) -> float:
+        return seconds if select.select([self._fd, other_fd], [], [], seconds)[0] == [self._fd] else 0.0
 
     def _at_end_of_input(self, timeout: float) -> None:
         raise LinkError(f"{self._name} closed the link")

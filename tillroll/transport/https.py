@@ -4,6 +4,7 @@ import hashlib
 import http.client
 import re
 import select
+import socket
 import ssl
 
 from tillroll.errors import LinkError, OptionError
@@ -31,14 +32,14 @@ class WebService:
         self._web: http.client.HTTPConnection | None = None
 
     def _connect(self) -> http.client.HTTPConnection:
-        connection = open_socket(self._uri, 443 if self._uses_tls else 80)
+        connection = socket.socket(fileno=open_socket(self._uri, 443 if self._uses_tls else 80).detach())
+        connection.settimeout(HANDSHAKE_SECONDS)
         host, port = connection.getpeername()[:2]
         if self._uses_tls:
             # The certificate is self-signed and names the factory's address, so only its fingerprint can be checked.
             context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
             context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
             context.set_ciphers("DEFAULT")  # Python's own list lacks those of older printers
-            connection.settimeout(HANDSHAKE_SECONDS)
             try:
                 connection = secured = context.wrap_socket(connection)
             except OSError as error:

@@ -1,11 +1,10 @@
 """TCP over IPv4 and IPv6."""
 
+import _socket as socket  # `socket` itself adds only enums and helpers, and is slow to import
 import contextlib
 import os
 import select
-import socket
 import time
-from urllib.parse import urlsplit
 
 from tillroll.errors import LinkError
 from tillroll.transport.base import FdTransport
@@ -37,15 +36,39 @@ class SocketTransport(FdTransport):
 
 
 def host_and_port(uri: DeviceUri, default_port: int) -> tuple[str, int]:
+    is_ipv6 = uri.address.startswith("[")
+    host, _, port = uri.address[1:].partition("]") if is_ipv6 else uri.address.partition(":")
+    if is_ipv6:
+        is_valid, port = "]" in uri.address and port[:1] in ("", ":"), port[1:]
+    else:
+        is_valid = all(0 < len(label) < 64 for label in host.removesuffix(".").split("."))
+    if (
+        not (host and is_valid)
+        or "/" in host
+        or (port and not (port.isascii() and port.isdigit() and int(port) < 65536))
+    ):
+        raise uri.wrong("the host or port is malformed")
     try:
-        parts = urlsplit("//" + uri.address)
-        host, port = parts.hostname or "", parts.port or default_port
-        host.encode("idna")
+        return (host if host.isascii() else host.encode("idna").decode()).lower(), int(port or 0) or default_port
     except ValueError:
         raise uri.wrong("the host or port is malformed") from None
-    if not host or parts.path:
-        raise uri.wrong("the host or port is malformed")
-    return host, port
+
+
+def _connect(host: str, port: int) -> socket.socket:
+    failure = OSError("it has no address")
+    # As text, the name would load the IDNA codec.
+    for family, kind, protocol, _, address in socket.getaddrinfo(host.encode(), port, 0, socket.SOCK_STREAM):
+        connection = None
+        try:
+            connection = socket.socket(family, kind, protocol)
+            connection.settimeout(CONNECT_SECONDS)
+            connection.connect(address)
+            return connection
+        except OSError as error:
+            failure = error
+            if connection:
+                connection.close()
+    raise failure
 
 
 def followed(uri: DeviceUri) -> DeviceUri:
@@ -62,7 +85,7 @@ def open_socket(uri: DeviceUri, default_port: int) -> socket.socket:
     """A connection to the network printer that the URI names."""
     uri = followed(uri)
     try:
-        connection = socket.create_connection(host_and_port(uri, default_port), CONNECT_SECONDS)
+        connection = _connect(*host_and_port(uri, default_port))
     except OSError as error:
         raise LinkError(f"cannot reach {uri.address}: {error.strerror or error}") from None
     connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from typing import NamedTuple
-from urllib.parse import parse_qsl, quote, unquote, urlencode
 
 from tillroll.errors import OptionError
 
@@ -26,14 +25,33 @@ RAW_PORT = 9100
 FOR_EVERY_KIND = ("model", "status", "buffer", "speed")
 
 
+# Most URIs have nothing to escape, and urllib is slow to import.
+
+
+def _quoted(text: str, safe: str = "") -> str:
+    if text.isascii() and all(char.isalnum() or char in safe + "_.-~" for char in text):
+        return text
+    from urllib.parse import quote
+
+    return quote(text, safe)
+
+
+def _unquoted(text: str) -> str:
+    if "%" not in text:
+        return text
+    from urllib.parse import unquote
+
+    return unquote(text)
+
+
 class DeviceUri(NamedTuple):
     kind: str
     address: str
     parameters: Mapping[str, str] = {}
 
     def __str__(self) -> str:
-        query = "?" + urlencode(self.parameters, quote_via=quote) if self.parameters else ""
-        return f"{SCHEME}{self.kind}/{quote(self.address, safe='/:[]')}{query}"
+        query = "&".join(f"{_quoted(name)}={_quoted(value)}" for name, value in self.parameters.items())
+        return f"{SCHEME}{self.kind}/{_quoted(self.address, '/:[]')}{query and '?' + query}"
 
     @property
     def path(self) -> str:
@@ -67,7 +85,10 @@ def parse_uri(text: str) -> DeviceUri:
     kind, _, address = location.partition("/")
     if not text.lower().startswith(SCHEME) or kind not in EXAMPLES:
         raise OptionError(f"{text!r} is not a device URI; it begins with {SCHEME} and one of {', '.join(EXAMPLES)}")
-    uri = DeviceUri(kind, unquote(address).strip("/"), dict(parse_qsl(query, keep_blank_values=True)))
+    pairs = (pair.replace("+", " ").partition("=") for pair in query.split("&") if pair)
+    uri = DeviceUri(
+        kind, _unquoted(address).strip("/"), {_unquoted(name): _unquoted(value) for name, _, value in pairs}
+    )
     if not uri.address or "\0" in uri.address:
         raise uri.wrong("the address is missing")
     valid = uri.valid_parameters

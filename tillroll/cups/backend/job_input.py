@@ -35,20 +35,20 @@ class JobInput:
     def __init__(self, file: BinaryIO, copies: int) -> None:
         """With more than one copy, `file` is a regular file."""
         self.digest = NOTHING_READ  # of all that `read` has returned
-        self._file, self._copies = file, copies
+        self._file, self._copies, self.fd = file, copies, file.fileno()
         self._previewed: BinaryIO | None = None
 
     @property
     def waits(self) -> bool:
         return self._previewed is not None or bool(select.select([self._file], [], [], 0)[0])
 
-    def read(self) -> bytes:
+    def read(self, size_bytes: int = READ_AHEAD_BYTES) -> bytes:
         """Empty at the end of a copy."""
-        data = self._previewed.read(READ_AHEAD_BYTES) if self._previewed else b""
+        data = self._previewed.read(size_bytes) if self._previewed else b""
         if self._previewed and self._previewed.tell() == os.fstat(self._previewed.fileno()).st_size:
             self._previewed.close()
             self._previewed = None
-        data = data or os.read(self._file.fileno(), READ_AHEAD_BYTES)
+        data = data or os.read(self.fd, size_bytes)
         self.digest = self.digest.plus(data)
         return data
 

@@ -58,6 +58,7 @@ if TYPE_CHECKING:
 OK, FAILED, HOLD, CANCEL, RETRY_CURRENT = 0, 1, 3, 5, 7
 PROCESSING, CANCELLED = 5, 7  # IPP's job states; those from CANCELLED on are final
 CLASS_PATIENCE_SECONDS = 3.0
+FIRST_READ_BYTES = 2048  # so that the first ink does not wait while the rest is parsed
 QUIET_SECONDS = 5.0  # after a SIGTERM, for filters that the scheduler may never start
 
 
@@ -353,11 +354,14 @@ class _Job:
             if is_let_go(self._call.options[TETHER]):
                 self._session.cancel()
         segments = self._session.segments
-        if segments.waiting_bytes < READ_AHEAD_BYTES and not self._session.cancelling and self._input_waits():
-            if data := self._input.read():
+        ahead_bytes = READ_AHEAD_BYTES if self._session.done_bytes or self._runner.obstacle else FIRST_READ_BYTES
+        if segments.waiting_bytes < ahead_bytes and not self._session.cancelling and self._input_waits():
+            if data := self._input.read(ahead_bytes):
                 segments.feed(data)
             else:
                 self._end_of_copy()
+        wants_more = segments.waiting_bytes < ahead_bytes and not (self._session.cancelling or segments.ended)
+        self._runner.input_fd = self._input.fd if wants_more else None
         self._journal.keep(self._session.progress, self._input.digest)
         self._learnt.keep(self._session.known)
         self._reporter.update(self._runner)

@@ -11,7 +11,8 @@ from typing import BinaryIO
 
 from tillroll.cups.client.jobs import job_attribute
 from tillroll.cups.invocation import Invocation
-from tillroll.imaging.readers.raster import APPLE_MAGIC, Raster
+from tillroll.imaging.readers.raster import Raster
+from tillroll.imaging.readers.raster_magics import APPLE_MAGIC
 from tillroll.scratch import seekable
 
 PAGE_START = b"PwgRaster".ljust(64, b"\0")  # PWG 5102.4: the first field of every page's header

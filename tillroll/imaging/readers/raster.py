@@ -7,14 +7,12 @@ from typing import BinaryIO, NamedTuple
 
 from tillroll.errors import DocumentError
 from tillroll.imaging.page import Layout, Page, Warn, check_length, check_page_count, dots_per_pixel
+from tillroll.imaging.readers.raster_magics import APPLE_MAGIC, MAGICS, VERSIONS
 from tillroll.imaging.sheet import Sheet
 from tillroll.scratch import scratch_file
 
-VERSIONS = {b"RaSt": 1, b"RaS2": 2, b"RaS3": 3}
-APPLE_MAGIC = b"UNIR"
 # Apple's colour spaces by CUPS's numbers: sGray, sRGB, CIE Lab, Adobe RGB, grey, RGB and CMYK.
 APPLE_SPACES = {0: (18, 1), 1: (19, 3), 2: (16, 3), 3: (20, 3), 4: (0, 1), 5: (1, 3), 6: (6, 4)}  # and their colours
-MAGICS = (APPLE_MAGIC, *VERSIONS, *(magic[::-1] for magic in VERSIONS))
 WHITE_SPACES, BLACK_SPACE, RGB_SPACES = (0, 18), 3, (1, 19, 20)
 MAX_WIDTH_PIXELS = 32_768
 MAX_PAGE_PIXELS = 2_000_000_000
