@@ -5,12 +5,14 @@ It lives in a temporary folder, listens on a Unix socket, and leaves the system'
 
 import compileall
 import os
+import pwd
 import shutil
 import subprocess
 import tempfile
 import time
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 SYSTEM = Path("/usr/lib/cups")
@@ -53,6 +55,7 @@ PageLog {root}/page_log
 Printcap {root}/printcap
 SetEnv PYTHONPATH {root}/lib
 SetEnv TILLROLL_DISCOVERY {discovery}
+SetEnv TILLROLL_WARM_SOCKET {root}/warm/filter.sock
 """
 
 
@@ -81,6 +84,40 @@ def discovery_switch() -> str:
     return os.environ.get("TILLROLL_DISCOVERY", "on" if is_apart else "off")
 
 
+def as_filter_user() -> dict[str, Any]:
+    """Arguments for subprocess. A scheduler that root did not start runs filters as its own user."""
+    user = pwd.getpwnam("lp")
+    return {"user": user.pw_uid, "group": user.pw_gid, "extra_groups": []} if os.geteuid() == 0 else {}
+
+
+class WarmFilter:
+    """The service, from the copy of Tillroll in `library`, with its socket in `folder`."""
+
+    PROBE = "from tillroll.cups.handover import Offer, READY; raise SystemExit(Offer().make('', 60) != READY)"
+
+    def __init__(self, folder: Path, library: Path) -> None:
+        self.socket = folder / "filter.sock"
+        self.env = {"PATH": PATH, "PYTHONPATH": str(library), "TILLROLL_WARM_SOCKET": str(self.socket)}
+
+    def start(self) -> None:
+        self.socket.parent.mkdir(exist_ok=True)
+        os.chown(self.socket.parent, as_filter_user().get("user", -1), -1)
+        argv = ["/usr/bin/python3", "-m", "tillroll.cups.warm"]
+        self.process = subprocess.Popen(argv, env=self.env, cwd="/", stdin=subprocess.DEVNULL, **as_filter_user())
+        wait_for(self.is_ready, "the warm filter to start")
+
+    def is_ready(self) -> bool:
+        if self.process.poll() is not None:
+            raise RuntimeError(f"the warm filter ended with status {self.process.returncode}")
+        argv = ["/usr/bin/python3", "-c", self.PROBE]
+        done = subprocess.run(argv, env=self.env, cwd="/", capture_output=True, check=False, **as_filter_user())
+        return done.returncode == 0
+
+    def stop(self) -> None:
+        self.process.kill()
+        self.process.wait()
+
+
 class Cupsd:
     def __init__(
         self,
@@ -90,14 +127,20 @@ class Cupsd:
         directives="",
         mime: dict[str, str] | None = None,
         log_level: str = "debug",
+        warm: bool = False,
     ):
-        """`mime` has the text of files that join, or replace, the system's .types and .convs."""
+        """`mime` has the text of files that join, or replace, the system's .types and .convs.
+
+        With `warm`, the warm filter runs beside the scheduler.
+        """
         self.root = Path(tempfile.mkdtemp(prefix="tillroll-cups-"))
         self.root.chmod(0o755)
         self.env = os.environ | {"CUPS_SERVER": str(self.root / "cups.sock"), "LC_ALL": "C.UTF-8"}
         self.env |= {"CUPS_SERVERBIN": str(self.root / "bin"), "CUPS_DATADIR": str(self.root / "share")}
         self.env["PATH"] = f"{self.env.get('PATH', '')}:{PATH}"
         self.env["TILLROLL_DISCOVERY"] = discovery_switch()
+        self.env["TILLROLL_WARM_SOCKET"] = str(self.root / "warm/filter.sock")
+        self.warm = WarmFilter(self.root / "warm", self.root / "lib") if warm else None
         umask = os.umask(0o022)
         try:
             self._lay_out(port, directives, log_level)
@@ -164,10 +207,14 @@ class Cupsd:
             ["cupsd", "-f", "-c", etc / "cupsd.conf", "-s", etc / "cups-files.conf"], env=self.env
         )
         wait_for(lambda: "is running" in self.run("lpstat", "-r", check=False), "cupsd to start")
+        if self.warm:
+            self.warm.start()
 
     def stop(self):
         self._process.terminate()
         self._process.wait()
+        if self.warm:
+            self.warm.stop()
 
     def run(self, *argv, check=True, **more):
         done = subprocess.run(

@@ -86,7 +86,10 @@ def register() -> None:
     preamble = _preamble()
     _check_filter_user(preamble)
     for name, (module, function, mode) in PROGRAMS.items():
-        script = f"#!{sys.executable}\n{preamble}from tillroll.cups.startup import hurry\nhurry()\n"
+        script = f"#!{sys.executable}\n{preamble}"
+        if module == "filters":
+            script += f"from tillroll.cups.handover import hand_over\nhand_over({function!r})\n"
+        script += "from tillroll.cups.startup import hurry\nhurry()\n"
         script += f"from tillroll.cups.{module} import {function}\nraise SystemExit({function}())\n"
         _write(server_bin() / name, script, mode)
     for name in MIME_FILES:

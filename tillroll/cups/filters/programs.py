@@ -96,7 +96,8 @@ def _is_misnamed(file: BinaryIO, call: Invocation, read: Reader) -> bool:
     return kinds.kind_of(start).reader not in (*READER_KINDS[read], kinds.TEXT, kinds.HTML, kinds.SVG)
 
 
-def run(read: Reader) -> int:
+def run(read: Reader, document: BinaryIO | None = None) -> int:
+    """`document` is the file that the arguments name, if it is open already."""
     writer, status = None, 0
     atexit.register(gc.freeze)  # spares the collector's last passes over everything that was imported
     try:
@@ -106,7 +107,7 @@ def run(read: Reader) -> int:
             call = Invocation.from_arguments(sys.argv)
             settings = resolve(call.ppd.model, call.options | {"copies": call.copies}, warn)
             writer = Writer(settings, _count_page)
-            file = call.open()
+            file = document or call.open()
             if read is not _read_any and _is_text_after_all(file, call):
                 read = _read_text
             elif _is_misnamed(file, call, read):
@@ -223,26 +224,27 @@ READER_KINDS: dict[Reader, tuple[str, ...]] = {
 }
 
 
-def raster() -> int:
-    return run(_read_raster)
+def raster(document: BinaryIO | None = None) -> int:
+    return run(_read_raster, document)
 
 
-def pdf() -> int:
-    return run(_read_pdf)
+def pdf(document: BinaryIO | None = None) -> int:
+    return run(_read_pdf, document)
 
 
-def image() -> int:
-    return run(_read_image)
+def image(document: BinaryIO | None = None) -> int:
+    return run(_read_image, document)
 
 
-def text() -> int:
+def text(document: BinaryIO | None = None) -> int:
     """Text, and every file that the scheduler has no other filter for."""
-    return run(_read_any)
+    return run(_read_any, document)
 
 
-def command() -> int:
+def command(document: BinaryIO | None = None) -> int:
     from tillroll.job.actions import command_file_stream
 
     return run(
-        lambda file, writer: [command_file_stream(file.read(1 << 16).decode("utf-8-sig", "replace"), writer.settings)]
+        lambda file, writer: [command_file_stream(file.read(1 << 16).decode("utf-8-sig", "replace"), writer.settings)],
+        document,
     )

@@ -1,0 +1,3 @@
+from tillroll.cups.warm.service import main
+
+raise SystemExit(main())

@@ -1,0 +1,22 @@
+"""What the service loads once, so that no job has to."""
+
+import contextlib
+import importlib
+import pkgutil
+
+PACKAGES = ("cups.filters", "dialects", "imaging", "job", "models", "text")
+LIBRARIES = ("zxingcpp", "cups")
+
+
+def _load(name: str) -> None:
+    with contextlib.suppress(ImportError, OSError):  # a job that needs it says what to install
+        importlib.import_module(name)
+
+
+def everything() -> None:
+    for name in PACKAGES:
+        package = importlib.import_module(f"tillroll.{name}")
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            _load(module.name)
+    for name in LIBRARIES:
+        _load(name)
