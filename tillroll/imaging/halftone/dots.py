@@ -1,4 +1,7 @@
-"""Turns grey into dots. Every step is a Pillow operation on the whole strip."""
+"""Turns grey into dots. Every decision looks at the whole strip, so its dots are the same in one part or in several."""
+
+from collections.abc import Callable
+from functools import partial
 
 from PIL import Image, ImageChops
 
@@ -34,6 +37,10 @@ PAPER_MARGIN_LEVELS = 2 * PAPER_SPREAD_LEVELS  # under the paper's level, so tha
 PAPER_SHARE = 0.4  # of the strip has one level if that level is the paper
 PHOTOGRAPHED_SHARE = 0.5  # of the strip is not white if its paper was photographed
 INK_BELOW_LEVEL = 100  # with nothing as dark on it, a tint is the picture and not its paper
+STROKE_CONTEXT_ROWS = 2 * NEAR_DOTS  # that `_cut_strokes` sees above and below a dot
+
+Dots = Callable[[int, int], Image.Image]
+"""Makes a strip's dots from a top row up to, but without, a bottom one."""
 
 
 class StripState:
@@ -44,6 +51,11 @@ class StripState:
 
 def halftone(grey: Image.Image, method: str, darkness: int = 0, above: StripState | None = None) -> bytes:
     """Packed rows in which 1 is black. Give all the strips of a page the same `above`."""
+    return prepare(grey, method, darkness, above)(0, grey.height).tobytes()
+
+
+def prepare(grey: Image.Image, method: str, darkness: int = 0, above: StripState | None = None) -> Dots:
+    """Decides how each area prints. The slow part, which is cutting ordinary print, waits until its rows are wanted."""
     gamma = DOT_GAIN_GAMMA * GAMMA_STEP_RATIO**darkness
     curve = [round(255 * (level / 255) ** gamma) for level in range(256)]
     if method == "Threshold":
@@ -53,10 +65,15 @@ def halftone(grey: Image.Image, method: str, darkness: int = 0, above: StripStat
     elif method == "Ordered":
         ink = between(ImageChops.subtract(_bayer(grey.size), grey.point(curve)), 1)
     elif stamp := find_stamp(grey):
-        ink = _with_tint(_by_region(stamp.lift(grey), curve, darkness, above or StripState()), stamp, curve)
+        dots = _by_region(stamp.lift(grey), curve, darkness, above or StripState())
+        ink = _with_tint(dots(0, grey.height), stamp, curve)
     else:
-        ink = _by_region(grey, curve, darkness, above or StripState())
-    return ink.tobytes()
+        return _by_region(grey, curve, darkness, above or StripState())
+    return partial(_rows, ink)
+
+
+def _rows(image: Image.Image, top: int, bottom: int) -> Image.Image:
+    return image if (top, bottom) == (0, image.height) else image.crop((0, top, image.width, bottom))
 
 
 def _diffuse(tone: Image.Image) -> Image.Image:
@@ -80,12 +97,12 @@ def _bayer(size: tuple[int, int]) -> Image.Image:
     return Image.frombytes("L", size, b"".join(rows) * (size[1] // 8 + 1))
 
 
-def _by_region(grey: Image.Image, curve: list[int], darkness: int, above: StripState) -> Image.Image:
+def _by_region(grey: Image.Image, curve: list[int], darkness: int, above: StripState) -> Dots:
     """Strokes are thresholded against their surroundings; areas of tone are diffused."""
     histogram = grey.histogram()
     under_background, above.ends_in_background = above.ends_in_background, False
     if not any(histogram[1:255]):
-        return between(grey, 0, 1)
+        return partial(_rows, between(grey, 0, 1))
     white_from = _paper_level(histogram)
     clean = grey.point([level if level < white_from else 255 for level in range(256)])
     regions = find_regions(grey, clean, under_background)
@@ -110,17 +127,27 @@ def _by_region(grey: Image.Image, curve: list[int], darkness: int, above: StripS
             tints.append(shading)
 
     has_tints = max(histogram[TINT_FROM_LEVEL:white_from], default=0) > TINT_DOTS
-    strokes, near_edge = Image.new("1", grey.size), Image.new("1", grey.size)
-    for box in inked_boxes(clean):
-        dots, mask = _cut_strokes(clean.crop(box), darkness, has_tints=has_tints)
-        strokes.paste(dots, box)
-        near_edge.paste(mask, box)
+    may_cut = Image.new("1", grey.size, 255)
     for tint in tints:
-        near_edge.paste(0, tint.box, between(darken(tint.mask.convert("L"), NEAR_DOTS), 255))
+        may_cut.paste(0, tint.box, between(darken(tint.mask.convert("L"), NEAR_DOTS), 255))
     tone = clean.point([0] * SOLID_STROKE_BELOW_LEVEL + curve[SOLID_STROKE_BELOW_LEVEL:])
     for region in regions:
-        _shade(region, grey, clean, tone, near_edge, curve)
-    return Image.composite(strokes, _diffuse(tone), near_edge)
+        _shade(region, grey, clean, tone, may_cut, curve)
+
+    def dots(top: int, bottom: int) -> Image.Image:
+        # Errors only travel down, so the rows below change nothing.
+        ink = _rows(_diffuse(_rows(tone, 0, bottom)), top, bottom)
+        first = max(0, top - STROKE_CONTEXT_ROWS)
+        end = min(clean.height, bottom + STROKE_CONTEXT_ROWS)
+        part, may_cut_part = _rows(clean, first, end), _rows(may_cut, first, end)
+        for box in inked_boxes(part):
+            strokes, near_edge = _cut_strokes(part.crop(box), darkness, has_tints=has_tints)
+            ink.paste(
+                strokes, (box[0], box[1] + first - top), ImageChops.logical_and(near_edge, may_cut_part.crop(box))
+            )
+        return ink
+
+    return dots
 
 
 def _cut_strokes(clean: Image.Image, darkness: int, *, has_tints: bool) -> tuple[Image.Image, Image.Image]:
@@ -148,7 +175,7 @@ def _leave_tints_without_outline(near_edge: Image.Image, darkest: Image.Image, l
 
 
 def _shade(
-    region: Region, grey: Image.Image, clean: Image.Image, tone: Image.Image, near_edge: Image.Image, curve: list[int]
+    region: Region, grey: Image.Image, clean: Image.Image, tone: Image.Image, may_cut: Image.Image, curve: list[int]
 ) -> None:
     if region.is_photo:
         tone.paste(
@@ -156,7 +183,7 @@ def _shade(
             region.box,
             region.mask,
         )
-        near_edge.paste(0, region.box, region.mask)
+        may_cut.paste(0, region.box, region.mask)
     elif not region.is_artwork:
         shades = [0] * SOLID_PANEL_BELOW_LEVEL + curve[SOLID_PANEL_BELOW_LEVEL:]
         tone.paste(clean.crop(region.box).point(shades), region.box, region.mask)

@@ -54,17 +54,26 @@ class Stamp(NamedTuple):
 
 def find_stamp(grey: Image.Image) -> Stamp | None:
     counts = grey.histogram()
-    flat_cells = {
-        level: _flat(grey, level).reduce(CELL_DOTS).histogram()[255]
+    peaks = [
+        level
         for level in range(DARKEST_LEVEL, WHITE_FROM_LEVEL)
         if counts[level] >= LEAST_LEVEL_DOTS
         and counts[level] > PEAK_RATIO * max(counts[level - FLAT_LEVELS], counts[level + FLAT_LEVELS])
-    }
+    ]
+    if not peaks or not (part := _around_full_cells(grey, peaks[0] - FLAT_LEVELS, peaks[-1] + FLAT_LEVELS + 1)):
+        return None
+    flat_cells = {level: _flat(part, level).reduce(CELL_DOTS).histogram()[255] for level in peaks}
     widest = sorted(flat_cells, key=lambda level: (flat_cells[level], counts[level]), reverse=True)
     for level in widest[:MOST_LEVELS]:
         if flat_cells[level] >= LEAST_FLAT_CELLS and (letters := _lettering(grey, level)):
             return _whole(grey, level, letters)
     return None
+
+
+def _around_full_cells(grey: Image.Image, low: int, high: int) -> Image.Image | None:
+    """The part that holds every cell with only these levels. Smoothed print has many peaks, and no such cell."""
+    span = between(between(grey, low, high, "L").reduce(CELL_DOTS), 255).getbbox()
+    return grey.crop(Grid(grey.size, CELL_DOTS).box(span)) if span else None
 
 
 def _flat(grey: Image.Image, level: int) -> Image.Image:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from PIL import Image, ImageChops
 
-from tillroll.imaging.halftone.dots import StripState, halftone
+from tillroll.imaging.halftone.dots import StripState, prepare
 from tillroll.imaging.halftone.levels import NEAR_DOTS
 from tillroll.imaging.halftone.outlines import BLURRED_FROM_SCALE, enlarge
 from tillroll.imaging.layout.fit import OVERHANG_DOTS, place, report_plain
@@ -13,6 +13,7 @@ from tillroll.imaging.page import Layout, Page, Warn, check_length
 from tillroll.imaging.sheet import Box, Sheet, enclose
 
 STRIP_ROWS = 1280  # halftoned at once, so that memory does not grow with a page's length
+FIRST_ROWS = 192  # of a page go out ahead of the rest of their strip, which is halftoned while they print
 CONTEXT_ROWS = 32  # halftoned twice, so that no seam shows between strips
 READ_BYTES = 1 << 21  # of a sheet at once, for the same reason
 SLAB_BYTES = 4 * READ_BYTES  # turned at once; larger, because each sideways slab reads the whole sheet
@@ -45,7 +46,8 @@ def strips(sheet: Sheet, ink: Box, scale: tuple[float, float], left_dots: int, l
     yield from white(first, layout)
     above = StripState()
     for top in range(first, end, STRIP_ROWS):
-        yield _strip(sheet, scale, left_dots, layout, range(top, min(end, top + STRIP_ROWS)), range(first, end), above)
+        rows = range(top, min(end, top + STRIP_ROWS))
+        yield from _strip(sheet, scale, left_dots, layout, rows, range(first, end), above)
 
 
 def streamed(sheet: Sheet, chunks: Iterator[bytes], height: int, layout: Layout) -> Iterator[bytes]:
@@ -60,7 +62,7 @@ def streamed(sheet: Sheet, chunks: Iterator[bytes], height: int, layout: Layout)
         rows = range(max(top, ink.top), min(bottom, ink.bottom))
         yield from white(rows.start - top, layout)
         if rows:
-            yield _strip(
+            yield from _strip(
                 sheet, (1, 1), -((layout.head_dots - sheet.width) // 2), layout, rows, range(ink.top, ink.bottom), above
             )
         yield from white(bottom - rows.stop, layout)
@@ -74,13 +76,14 @@ def _strip(
     rows: range,
     inked: range,
     above: StripState,
-) -> bytes:
+) -> Iterator[bytes]:
     context = range(max(inked.start, rows.start - CONTEXT_ROWS), min(inked.stop, rows.stop + CONTEXT_ROWS))
-    dots = halftone(
-        _window(sheet, scale, left_dots, layout.head_dots, context), layout.halftone, layout.darkness, above
-    )
-    stride = layout.head_dots // 8
-    return dots[(rows.start - context.start) * stride : (rows.stop - context.start) * stride]
+    dots = prepare(_window(sheet, scale, left_dots, layout.head_dots, context), layout.halftone, layout.darkness, above)
+    top, bottom = rows.start - context.start, rows.stop - context.start
+    if rows.start == inked.start and len(rows) > FIRST_ROWS:
+        yield dots(top, top + FIRST_ROWS).tobytes()
+        top += FIRST_ROWS
+    yield dots(top, bottom).tobytes()
 
 
 def _window(sheet: Sheet, scale: tuple[float, float], left_dots: int, head_dots: int, rows: range) -> Image.Image:
