@@ -44,18 +44,24 @@ def inked_part(ink: Mask, box: Box) -> Box | None:
 def means(values: Mask | Grey, size: int) -> NDArray[np.float32]:
     """Of each square of `size` dots."""
     height, width = (-(-length // size) for length in values.shape)
-    padded = np.zeros((height * size, width * size), np.uint8)
-    padded[: values.shape[0], : values.shape[1]] = values
-    rows = padded.reshape(height, size, -1).sum(1, np.uint32)
-    return np.asarray(rows.reshape(height, width, size).sum(2) / size**2, np.float32)
+    # Adding whole slices is several times faster than a sum along a short axis.
+    rows = np.zeros((height, width * size), np.min_scalar_type(size * (1 if values.dtype == bool else 255)))
+    for y in range(size):
+        part = values[y::size].view(np.uint8)
+        rows[: len(part), : part.shape[1]] += part
+    sums = np.zeros((height, width), np.uint32)
+    for x in range(size):
+        sums += rows[:, x::size]
+    return np.asarray(sums / size**2, np.float32)
 
 
 def widened(mask: Mask, reach: int, axis: int = 1) -> Mask:
-    source, out = mask.swapaxes(0, axis), mask.swapaxes(0, axis).copy()
+    wide = mask.copy()
+    source, out = mask.swapaxes(0, axis), wide.swapaxes(0, axis)
     for step in range(1, reach + 1):
         out[step:] |= source[:-step]
         out[:-step] |= source[step:]
-    return out.swapaxes(0, axis)
+    return wide
 
 
 def blobs(mask: Mask) -> list[Box]:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PIL import Image, ImageOps
 
 from tillroll.imaging.layout.arrays import Grey, Mask, blobs, extent, inked_part, means, spans, widened, within
@@ -212,14 +213,21 @@ def _is_overprinted(part: Grey, grid: Mask, fine: int) -> bool:
     """Whether the page differs from the code's modules, away from their edges."""
     black = np.asarray(_picture(grid).resize((part.shape[1], len(part)), Image.Resampling.NEAREST)) == 0
     differing = np.zeros_like(black)
+    # Bars are compared along their own length, as ink spreads and their widths are only near to whole modules.
+    off_bars = _is_off(part, np.median(part, 0)) if len(grid) == 1 else None
     for colour in (black, ~black):
         inner = ~widened(widened(~colour, fine + 1), fine + 1, 0)
         inner[:fine] = inner[-fine:] = inner[:, :fine] = inner[:, -fine:] = False
         if inner.any():
-            # Bars are compared along their own length, as ink spreads and their widths are only near to whole modules.
-            usual = np.median(part, 0) if len(grid) == 1 else np.median(part[inner])
-            differing |= inner & (np.abs(part - usual) > OVERPRINT_CONTRAST_LEVELS)
+            differing |= inner & (_is_off(part, np.median(part[inner])) if off_bars is None else off_bars)
     return int(differing.sum()) >= LEAST_OVERPRINT_DOTS * fine**2
+
+
+def _is_off(part: Grey, usual: ArrayLike) -> Mask:
+    """The limits are whole levels, so that the dots need not become floats."""
+    low = np.ceil(np.subtract(usual, OVERPRINT_CONTRAST_LEVELS)).clip(0, 255).astype(np.uint8)
+    high = np.floor(np.add(usual, OVERPRINT_CONTRAST_LEVELS)).clip(0, 255).astype(np.uint8)
+    return np.asarray((part < low) | (part > high))
 
 
 def _bars_box(ink: Mask, rough: Box, reach: int) -> Box | None:

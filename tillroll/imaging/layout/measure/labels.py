@@ -75,11 +75,12 @@ class Found(NamedTuple):
 
 def _stripes(grey: Grey, mm: float) -> list[Box]:
     cell = round(STRIPE_CELL_MM * mm)
+    used = grey[: np.flatnonzero(grey.min(1) < 255).max(initial=0) + 2]  # most of a sheet is often blank
     across, down = (
         means(np.maximum(a, b) - np.minimum(a, b), cell)
-        for a, b in ((grey[1:, 1:], grey[1:, :-1]), (grey[1:, 1:], grey[:-1, 1:]))
+        for a, b in ((used[1:, 1:], used[1:, :-1]), (used[1:, 1:], used[:-1, 1:]))
     )
-    solid, found = means(grey[1:, 1:] < SOLID_BELOW_LEVEL, cell) > SOLID_SHARE, []
+    solid, found = means(used[1:, 1:] < SOLID_BELOW_LEVEL, cell) > SOLID_SHARE, []
     for along, other, upright in ((across, down, True), (down, across, False)):
         striped = (along > STRIPE_CONTRAST_LEVELS) & (other < along / STRIPE_RATIO)
         for box in blobs(striped | solid):
