@@ -1,5 +1,6 @@
 """A grey page in a scratch file, and where its ink lies."""
 
+from itertools import repeat
 from typing import BinaryIO, NamedTuple
 
 from tillroll.imaging.page import WHITE_FROM_LEVEL
@@ -65,11 +66,15 @@ class Sheet:
         self.height = 0
         self.runs: list[Box] = []  # one for each unbroken run of inked rows
         self.file = file  # None to measure only
+        self._written_rows = 0  # the rest are white, and reach the file only if more ink follows
         self._start = file.seek(0, 2) if file else 0
 
     def add(self, rows: bytes) -> None:
         width, runs, rows = self.width, self.runs, rows.translate(INVERTED) if self._invert else rows
-        ink = b"" if is_white(rows) else rows.translate(_IS_INK)
+        if is_white(rows):
+            self.height += len(rows) // width
+            return
+        ink = rows.translate(_IS_INK)
         at = ink.find(1)
         while at >= 0:
             top = y = at // width
@@ -86,12 +91,14 @@ class Sheet:
                 run = enclose([runs.pop(), run]) or run
             runs.append(run)
             at = ink.find(1, y * width)
-        self.height += len(rows) // width
         if self.file:
             self.file.seek(0, 2)
+            self.file.writelines(repeat(b"\xff" * width, self.height - self._written_rows))
             self.file.write(rows)
+        self._written_rows = self.height = self.height + len(rows) // width
 
     def read(self, top: int, bottom: int) -> bytes:
         assert self.file
         self.file.seek(self._start + top * self.width)
-        return self.file.read((bottom - top) * self.width)
+        written = self.file.read(max(0, min(bottom, self._written_rows) - top) * self.width)
+        return written.ljust((min(bottom, self.height) - top) * self.width, b"\xff")

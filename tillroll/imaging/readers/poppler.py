@@ -2,6 +2,7 @@
 
 import os
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import chain, groupby, islice
 from typing import BinaryIO, NamedTuple
@@ -18,6 +19,7 @@ SLICES_AHEAD = 1  # rendered on another core while this one is read
 # Pixels rendered for each dot across the head. Poppler stretches an image to whole pixels and drops
 # columns to scale it, which spoils narrow bars. An odd number, so that no dot is ever exactly half black.
 FINENESS = 3
+MARGIN_STEP_DOTS = 128  # a margin is measured in these; finding it more exactly takes longer than it saves
 # Poppler complains of much that does no harm. These mean that part of a page is missing or wrong.
 DAMAGE = (
     "flate stream",
@@ -31,6 +33,9 @@ DAMAGE = (
 # end of 1e-5, or a NaN, for an operator, which then takes the next one's operands.
 STUMBLE = re.compile(r"Too few \(\d+\) args|Unknown operator '(?:([eE][-+]?\d+)|NaN|nan|undefined)'")
 END_MARKERS = (b"%%EOF", b"startxref", b"trailer")
+# A sheet's bitmaps are 36 MB, and faulting them in 4 KB at a time takes a quarter of pdftoppm's time. A C library or
+# a kernel that has no huge pages ignores this.
+HUGE_PAGES = "glibc.malloc.hugetlb=1"
 TAIL_BYTES = 1024  # in which poppler looks for startxref
 # Without one of these, a PDF looks the same on the screen and on paper. An object stream may hide the others.
 PRINT_SIGNS = re.compile(rb"/(?:Annots|PrintState|UserUnit|ObjStm)")
@@ -128,7 +133,7 @@ class Pdf:
 
     def _start(self, *argv: str) -> Tool:
         self._tools = [tool for tool in self._tools if not tool.closed]
-        self._tools.append(Tool(argv, self._file.fileno()))
+        self._tools.append(Tool(argv, self._file.fileno(), {"GLIBC_TUNABLES": HUGE_PAGES, **os.environ}))
         return self._tools[-1]
 
     def _pdftoppm(self, first: int, last: int, dpi: float, box: Box) -> Tool:
@@ -230,14 +235,33 @@ def _frame(tool: Tool, fineness: tuple[int, int]) -> Frame:
     most, reduced_width = max(1, READ_BYTES // width) * fineness[1], -(-width // fineness[0])
 
     def chunks() -> Iterator[bytes]:
-        from PIL import Image
-
         for left in range(height, 0, -most):
             size = (width, min(left, most))
             data = _read(tool, size[0] * size[1])
             if is_white(data):
                 yield data[: reduced_width * -(-size[1] // fineness[1])]
             else:
-                yield Image.frombuffer("L", size, data, "raw", "L", 0, 1).reduce(fineness).tobytes()
+                yield _reduced(data, size, fineness)
 
     return reduced_width, chunks()
+
+
+def _reduced(data: bytes, size: tuple[int, int], fineness: tuple[int, int]) -> bytes:
+    """Pixels to dots. A sheet is mostly margins, which take far less time to compare with white than to reduce."""
+    from PIL import Image
+
+    width, height = size
+    white = b"\xff" * width
+
+    def is_inked(left: int, right: int) -> bool:
+        stretch = white[left:right]
+        return not all(data.startswith(stretch, start) for start in range(left, len(data), width))
+
+    step = MARGIN_STEP_DOTS * fineness[0]
+    starts = range(0, width, step)
+    left = starts[bisect_left(starts, True, key=lambda x: is_inked(0, x + step))]
+    right = min(width, step * bisect_left(starts, True, key=lambda x: not is_inked(x, width)))
+    pixels = Image.frombuffer("L", size, data, "raw", "L", 0, 1)
+    dots = Image.new("L", (-(-width // fineness[0]), -(-height // fineness[1])), 255)
+    dots.paste(pixels.reduce(fineness, (left, 0, right, height)), (left // fineness[0], 0))
+    return dots.tobytes()
