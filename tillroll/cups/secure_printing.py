@@ -25,7 +25,7 @@ def device_for_setup(uri: DeviceUri) -> str:
 
 def epos_beside(uri: DeviceUri, model: Model | None) -> DeviceUri | None:
     """The URI of the same network printer's ePOS-Print service, if it has one."""
-    if uri.kind != "tcp" or (model and not model.driver.has_epos):
+    if uri.kind != "tcp" or (model and not model.driver.is_escpos):
         return None
     from tillroll.emulator.epos_link import serves_epos
 

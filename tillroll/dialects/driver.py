@@ -81,7 +81,7 @@ class Driver:
     double_byte_fonts: tuple[str, ...] = ("None", *DOUBLE_BYTE_CODECS)  # that may be fitted; none if it is fixed
     buzzers: tuple[str, ...] = ()  # the kinds that may be fitted
     least_feed_mm = 0  # from the last ink to a cut, where the blade's distance is known
-    has_epos = False  # printers of this language may have ePOS-Print too
+    is_escpos = False  # the language that tills write, and whose printers may have ePOS-Print
     centres_codes = False  # `justify` moves barcodes too
     # The drawer's and the flash's commands, which must not be sent twice even where they cannot be told from data.
     not_twice: tuple[bytes, ...] = (b"\x1bp", b"\x10\x14", b"\x1bY")

@@ -83,7 +83,7 @@ class EposLink(Transport):
         sleep: Callable[[float], None] = time.sleep,
     ) -> None:
         """`begin` sends a request, for which the printer has so many seconds."""
-        if not model.driver.has_epos:
+        if not model.driver.is_escpos:
             raise OptionError(f"ePOS-Print is for ESC/POS printers, and {model.name} is none")
         self._model, self._begin, self._warn, self._on_close = model, begin, warn, on_close
         self._clock, self._sleep = clock, sleep

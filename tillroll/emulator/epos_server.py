@@ -44,7 +44,7 @@ class EposServer(Server):
     """While its cable is out, or it is silent, it hangs up where it would answer."""
 
     def __init__(self, device: Device, port: int = 0, host: str = "127.0.0.1", *, tls: bool = True) -> None:
-        if not device.model.driver.has_epos:
+        if not device.model.driver.is_escpos:
             raise OptionError(f"ePOS-Print is for ESC/POS printers, and {device.model.name} is none")
         super().__init__(device)
         self.service = EposService(device)

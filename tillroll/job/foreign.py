@@ -9,7 +9,6 @@ from tillroll.errors import StreamError
 from tillroll.job.settings import Settings
 from tillroll.models import Model, find
 
-ESCPOS = "escpos"
 STAND_IN = "epson-tm-t20iii"  # tills are written for an Epson, with its units and code pages
 # Woosim's and Star's pictures and settings. One of these settles a job's language, so the rest need not be read.
 NEVER_ESCPOS = (b"\x1bX", b"\x1b*r", b"\x1b\x1d", b"\x1b\x1e")
@@ -28,7 +27,7 @@ class Reading(NamedTuple):
 
 def escpos_stand_in(model: Model) -> Model:
     """The ESC/POS model as which a job in that language is read, for a queue of this model."""
-    if model.dialect == ESCPOS:
+    if model.driver.is_escpos:
         return model
     return find(STAND_IN)._replace(dots=model.dots, dpi=model.dpi, double_byte=model.double_byte, mark=model.mark)
 
@@ -55,7 +54,7 @@ def _items(language: Dialect, chunks: Iterable[bytes]) -> Iterator[Item]:
 
 
 def _read(model: Model, chunks: Iterable[bytes]) -> Reading:
-    faults, has_stray_text, is_cut_short, is_escpos = 0, False, False, model.dialect == ESCPOS
+    faults, has_stray_text, is_cut_short, is_escpos = 0, False, False, model.driver.is_escpos
     for item in _items(model.language_with_others, chunks):
         if item.name == "rest":
             is_cut_short = True
@@ -77,7 +76,7 @@ def is_for_redrawing(chunks: Callable[[], Iterable[bytes]], settings: Settings) 
     printer's own, unless the option says Redrawn.
     """
     model, choice = settings.model, settings.chosen["Commands"]
-    if choice == "Unchanged" or model.dialect == ESCPOS:
+    if choice == "Unchanged" or model.driver.is_escpos:
         return choice == "Redrawn"
     own = _read(model, chunks()).faults
     if not own and choice == "Auto":

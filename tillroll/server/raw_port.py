@@ -45,7 +45,7 @@ class _Connection:
     def __init__(self, spooler: Spooler, host: str, till: _Till, writer: asyncio.StreamWriter) -> None:
         self._spooler, self._host, self._till, self._writer = spooler, host, till, writer
         stand_in = escpos_stand_in(spooler.model)
-        self._options = {} if stand_in.dialect == spooler.model.dialect else {"Commands": "Redrawn"}
+        self._options = {} if spooler.model.driver.is_escpos else {"Commands": "Redrawn"}
         self._stream, self._printer = TillStream(stand_in, till.modes), interpreter_for(stand_in, strict=False)
         self._is_new = True
 

@@ -45,7 +45,7 @@ def _name(reply: bytes) -> str | None:
 
 
 class EscPosDriver(Driver):
-    has_epos = True
+    is_escpos = True
     title = "ESC/POS"
     centres_codes = True
     buzzers = ("None", "Beep", "Internal", "External")
