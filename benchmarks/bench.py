@@ -5,7 +5,6 @@ import shutil
 import statistics
 import subprocess
 import time
-from collections.abc import Iterator
 
 from PIL import Image
 
@@ -21,7 +20,6 @@ from tillroll.emulator.server import PtyServer
 from tillroll.models import find
 
 MODEL = "woosim-dt380"
-FIRST_RELEASE = "b071214"
 ESCPOS_PYTHON = ROOT / ".venv/escpos/bin/python"
 ESCPOS = (
     "import sys; from escpos.printer import Dummy; p = Dummy(); p.image(sys.argv[1]); sys.stdout.buffer.write(p.output)"
@@ -59,20 +57,22 @@ def grey_page(document):
 def first_ink_table(chart_jobs: dict[str, tuple[float, int, float]]) -> str:
     model, rows = find(MODEL), []
     for cores, where in ((None, ""), (1, ", one core")):
-        for job, ours, stock in first_ink.race(model, rounds=15, cores=cores):
-            rows.append(timed(job.title + where, (ours, stock), job.target))
+        for job, (ours, cold, stock) in first_ink.race(model, rounds=9 if cores else 21, cores=cores):
+            measured = timed(job.title + where, (ours, stock), None if cores else job.target)
+            rows.append([*measured[:2], str(cold), *measured[2:4], f"{cold.median / stock.median:.2f}", *measured[4:]])
             print(" | ".join(rows[-1]), flush=True)
             if job.chart_name and not cores:
                 paper_mm = printed(MODEL, job.data).row / model.dots_per_mm
                 if job.data.startswith(b"%PDF"):
                     chart_jobs["Stock chain, PDF"] = (stock.median, sizes.measure(MODEL, "Raw", job.data)[1], paper_mm)
                 chart_jobs[job.chart_name] = (ours.median, len(convert(MODEL, job.data)), paper_mm)
-    return table(["From `lp` to the first ink", "Tillroll", "Stock chain", "Ratio", "Target", ""], rows)
+    heads = ["From `lp` to the first ink", "Tillroll", "Without the warm filter", "Stock chain", "Ratio", "Without"]
+    return table([*heads, "Target", ""], rows)
 
 
 def byte_rows():
     documents = [receipt_pdf(lines, seed=lines) for lines in (3, 6, 10, 20, 40)]
-    for cases, target in ((sizes.COMPRESSED, 0.33), (sizes.WITH_OFFSET, 0.7), (sizes.NO_OFFSET, 0.85)):
+    for cases, target in ((sizes.COMPRESSED, None), (sizes.WITH_OFFSET, 0.7), (sizes.NO_OFFSET, 0.85)):
         for name, mode in cases:
             results = sorted(
                 (sizes.measure(name, mode, document) for document in documents), key=lambda sizes: sizes[0] / sizes[1]
@@ -152,18 +152,6 @@ def growth_rows(rig):
         )
 
 
-def long_page_row(rig: Rig) -> Iterator[list[str]]:
-    then = rig.root / "then"
-    then.mkdir()
-    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True, check=True)
-    subprocess.run(["tar", "-x", "-C", then], input=archive.stdout, check=True)
-    rig.run([PYTHON, "-m", "compileall", "-q", then / "tillroll"])
-    program, *words = rig.program("filter/pdftotillroll", rig.file("long.pdf", receipt_pdf(2150)))
-    ppd = ROOT / f"tests/released/{FIRST_RELEASE}/{MODEL}.ppd"
-    before = ["env", f"PYTHONPATH={then}", f"PPD={ppd}", PYTHON, then / "filter/pdftotillroll", *words]
-    yield timed(f"A 10 m PDF, against commit {FIRST_RELEASE}", rig.race([program, *words], before, rounds=3), 0.5)
-
-
 def profile(rig):
     """What the two chains are made of, each as a whole process."""
     pdf, a4 = first_ink.SAMPLES / "browser-80mm.pdf", first_ink.SAMPLES / "browser-a4.pdf"
@@ -194,7 +182,7 @@ def main():
     try:
         rig = Rig(cups, find(MODEL))
         headline = first_ink_table(jobs)
-        for section in (byte_rows(), time_rows(rig), line_row(rig), growth_rows(rig), long_page_row(rig)):
+        for section in (byte_rows(), time_rows(rig), line_row(rig), growth_rows(rig)):
             for result in section:
                 print(" | ".join(result), flush=True)
                 rows.append(result)

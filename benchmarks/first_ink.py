@@ -15,13 +15,14 @@ from benchmarks.rig import Timing
 from devtools.cupsd import ROOT, SYSTEM, Cupsd
 from devtools.printing import convert
 from devtools.stock import stock_ppd
-from tillroll.emulator.device import Device
+from tillroll.emulator.device import Behaviour, Device
 from tillroll.imaging.readers.raster_magics import MAGICS
 from tillroll.models import Model
 
 SAMPLES = ROOT / "tests/samples"
 PLAIN_RASTERS, RASTER_HEADER_BYTES, PALE = (b"RaS3", b"3SaR"), 1800, bytes(range(128, 256))
 PATIENCE_SECONDS = 60
+SPEED_MM_S = 1000  # it has no bearing on the first ink, and shortens the rounds
 REST_SECONDS = 0.05  # for the scheduler to put the last job away
 
 
@@ -31,17 +32,25 @@ class Job(NamedTuple):
     target: float | None
     options: tuple[str, ...] = ()
     chart_name: str = ""
+    stock_data: bytes = b""  # for a format that the stock chain cannot print
+
+
+class Times(NamedTuple):
+    warm: Timing  # with the warm filter
+    cold: Timing
+    stock: Timing
 
 
 def jobs(model: Model) -> list[Job]:
     browser = (SAMPLES / "browser-80mm.pdf").read_bytes()
     return [
-        Job("An 80 mm PDF from a browser", browser, 0.8, chart_name="Tillroll, PDF"),
-        Job("The same on A4", (SAMPLES / "browser-a4.pdf").read_bytes(), 1.0),
+        Job("An 80 mm PDF from a browser", browser, 0.75, chart_name="Tillroll, PDF"),
+        Job("The same on A4", (SAMPLES / "browser-a4.pdf").read_bytes(), 0.9),
         Job("Text", receipt_text(), 0.6, chart_name="Tillroll, text"),
-        Job("A raw job", convert(model.name, browser), 1.8, ("-o", "raw")),
-        Job("The generated 80 mm PDF", receipt_pdf(), 0.8),
-        Job("An A4 page that needs the layout stage", (SAMPLES / "documents/fluid.pdf").read_bytes(), None),
+        Job("A raw job", convert(model.name, browser), 2.6, ("-o", "raw")),
+        Job("The generated 80 mm PDF", receipt_pdf(), None),
+        Job("An A4 page that needs the layout stage", (SAMPLES / "documents/fluid.pdf").read_bytes(), 2.1),
+        Job("HTML, against the 80 mm PDF", (SAMPLES / "receipt.html").read_bytes(), 1.2, stock_data=browser),
     ]
 
 
@@ -53,7 +62,7 @@ class Shop:
         listener.settimeout(PATIENCE_SECONDS)
         address = "{}:{}".format(*listener.getsockname())
         shutil.copy(SYSTEM / "backend/socket", cups.root / "bin/backend")
-        cups.add_queue("ours", model.name, f"tillroll://tcp/{address}")
+        cups.add_queue("ours", model.name, f"tillroll://tcp/{address}?speed={SPEED_MM_S}")
         ppd = stock_ppd(model, cups.root)
         cups.run("lpadmin", "-p", "stock", "-E", "-v", f"socket://{address}/?snmp=false", "-P", ppd)
 
@@ -74,9 +83,9 @@ class Shop:
 
     def _print(self, connection: socket.socket) -> float:
         """When the bytes came that put the first dot on the paper."""
-        device, inked_at = Device(self._model), None
+        device, inked_at = Device(self._model, Behaviour(speed_mm_s=SPEED_MM_S)), None
         while True:
-            if select.select([connection], [], [], 0.05 if device.idle else 0)[0]:
+            if select.select([connection], [], [], 0.05 if device.idle else 0.001)[0]:
                 data, came_at = connection.recv(1 << 16), time.perf_counter()
                 if not data:
                     break
@@ -104,21 +113,26 @@ def _first_ink_at(connection: socket.socket) -> float:
     return inked_at
 
 
-def race(model: Model, rounds: int, cores: int | None = None) -> Iterator[tuple[Job, Timing, Timing]]:
-    """Ours and the stock chain's times. With `cores`, everything shares so many, the printer included."""
+def race(model: Model, rounds: int, cores: int | None = None) -> Iterator[tuple[Job, Times]]:
+    """With `cores`, everything shares so many, the printer included."""
     allowed = os.sched_getaffinity(0)
     os.sched_setaffinity(0, sorted(allowed)[:cores])
     try:
-        with Cupsd(log_level="warn") as cups, socket.create_server(("127.0.0.1", 0)) as listener:
-            shop = Shop(cups, listener, model)
+        with (
+            Cupsd(log_level="warn", warm=True) as warm_cups,
+            Cupsd(log_level="warn") as cups,
+            socket.create_server(("127.0.0.1", 0)) as listener,
+        ):
+            warm, cold = Shop(warm_cups, listener, model), Shop(cups, listener, model)
             for job in jobs(model):
-                path = cups.root / "receipt"
+                path, stock_path = cups.root / "receipt", cups.root / "stock-receipt"
                 path.write_bytes(job.data)
-                # The first round fills the caches, and the queue's memory of its printer.
+                stock_path.write_bytes(job.stock_data or job.data)
+                runners = ((warm, "ours", path), (cold, "ours", path), (cold, "stock", stock_path))
+                # The first round fills the caches, and what the queue learns of its printer.
                 times = [
-                    [shop.seconds(name, path, job.options) for name in ("ours", "stock")] for _ in range(rounds + 1)
+                    [shop.seconds(name, file, job.options) for shop, name, file in runners] for _ in range(rounds + 1)
                 ]
-                ours, stock = (Timing(list(column)) for column in zip(*times[1:], strict=True))
-                yield job, ours, stock
+                yield job, Times(*(Timing(list(column)) for column in zip(*times[1:], strict=True)))
     finally:
         os.sched_setaffinity(0, allowed)
