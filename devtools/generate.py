@@ -16,7 +16,7 @@ from tillroll.models.record import COMMUNITY, DOCUMENTED, INFERRED, VENDOR
 SAMPLE_MODELS = ("woosim-dt380", "star-sm-t3xx", "wizarpos-58", "weihuang-wh24", "escpos-80", "epson-tm-t88v")
 # A section lies between two comments, which are XML's or begin with "#".
 SECTION = re.compile(r"((?:<!--|#) generated: (\w[\w -]*\w)(?: -->)?\n).*?^( *<!-- end -->|# end$)", re.DOTALL | re.M)
-WITH_SECTIONS = ("docs/*.md", "backend/*.rules", "debian/*.metainfo.xml")
+WITH_SECTIONS = ("docs/**/*.md", "backend/*.rules", "debian/*.metainfo.xml")
 EVIDENCE_MARKS = {DOCUMENTED: "", VENDOR: " (v)", COMMUNITY: " (c)", INFERRED: " (i)"}  # the surest first
 PRINTING_FACTS = ("dialect", "dots", "graphics")  # a page is spoilt if one of these is wrong
 FEATURES = {"cutter": "Cutter", "drawer": "Drawer", "mark": "Mark sensor", "status": "Status"}

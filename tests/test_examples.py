@@ -46,7 +46,7 @@ def test_the_code_in_the_docs_runs(tmp_path, monkeypatch, queue):
     monkeypatch.setenv("CUPS_SERVER", till.cups.env["CUPS_SERVER"])
     monkeypatch.setitem(sys.modules, "cups", None)  # as in a plain virtual environment
     names = {}
-    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL):
+    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs/reference/python.md").read_text(), re.DOTALL):
         exec(code.replace('"till"', repr(till.name)), names)
     monkeypatch.undo()
     paper = till.finish(names["job"])
@@ -55,7 +55,7 @@ def test_the_code_in_the_docs_runs(tmp_path, monkeypatch, queue):
 
 
 def test_the_docs_give_every_argument_of_every_call():
-    text = (ROOT / "docs/python.md").read_text()
+    text = (ROOT / "docs/reference/python.md").read_text()
     for name, method in vars(Receipt).items():
         if not name.startswith("_"):
             documented = re.search(rf"`{name}\((.*?)\)`", text)[1]

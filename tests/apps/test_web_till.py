@@ -29,7 +29,7 @@ def site(folder):
 
 def test_only_a_page_of_the_listed_site_prints(queue, tmp_path):
     till = queue("epson-tm-t20iii")
-    page = re.search(r"```html\n(.*?)```", (ROOT / "docs/tills.md").read_text(), re.DOTALL)[1]
+    page = re.search(r"```html\n(.*?)```", (ROOT / "docs/guides/web-till.md").read_text(), re.DOTALL)[1]
     with (
         site(tmp_path) as ours,
         site(tmp_path) as other,
