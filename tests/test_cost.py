@@ -83,6 +83,8 @@ hurry()
 import ipaddress, PIL.Image
 from PIL.ExifTags import TAGS
 from tempfile import TemporaryFile
+from defusedxml.ElementTree import fromstring
+assert fromstring("<a/>").tag == PIL.Image.ElementTree.fromstring("<a/>").tag == "a"
 print(ipaddress.ip_address("::1").version, ipaddress.ip_address(1).version, TAGS[274], TemporaryFile().write(b"ab"))
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)

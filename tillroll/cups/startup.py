@@ -5,7 +5,7 @@ import sys
 from types import ModuleType
 
 # Pillow and the standard library import these at once, and use them for nothing that a receipt needs.
-SELDOM_USED = ("tempfile", "traceback", "ipaddress", "cffi", "PIL.ExifTags")
+SELDOM_USED = ("tempfile", "traceback", "ipaddress", "cffi", "PIL.ExifTags", "defusedxml", "defusedxml.ElementTree")
 COLLECT_AFTER_OBJECTS = 50_000  # more than the imports make
 
 
@@ -23,4 +23,7 @@ def hurry() -> None:
     """Call it before any other import, and only in a program of our own: it changes the whole process."""
     gc.set_threshold(COLLECT_AFTER_OBJECTS)
     for name in SELDOM_USED:
-        sys.modules.setdefault(name, _Postponed(name))
+        module = sys.modules.setdefault(name, _Postponed(name))
+        package, _, child = name.rpartition(".")
+        if isinstance(parent := sys.modules.get(package), _Postponed):
+            setattr(parent, child, module)  # or `import package.child as name` would wake them both

@@ -2,16 +2,18 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from tillroll.errors import DocumentError
 from tillroll.imaging.page import Page
-from tillroll.imaging.readers.raster import Raster
 from tillroll.job import kinds
 from tillroll.job.body import Body, centred, encode_page
 from tillroll.job.settings import Settings
 from tillroll.job.standard import DEFAULT_LENGTH_MM
 from tillroll.scratch import seekable
+
+if TYPE_CHECKING:
+    from tillroll.imaging.readers.raster import Raster
 
 MAX_TEXT_BYTES = 16 << 20
 
@@ -36,7 +38,7 @@ def selected(pages: Iterable[Page], settings: Settings) -> Iterator[Body]:
         raise none_selected(number)
 
 
-def raster_bodies(raster: Raster, settings: Settings) -> Iterator[Body]:
+def raster_bodies(raster: "Raster", settings: Settings) -> Iterator[Body]:
     return selected(raster.pages(settings.page_layout, settings.warn), settings)
 
 
@@ -170,6 +172,8 @@ def read_document(file: BinaryIO, settings: Settings, said: str | None = None) -
     if reader == kinds.FOREIGN:
         raise DocumentError(f"the file is {name}, which Tillroll cannot print; print a PDF or a PNG instead")
     if reader == kinds.RASTER:
+        from tillroll.imaging.readers.raster import Raster
+
         return raster_bodies(Raster(file), settings)
     if reader == kinds.IMAGE:
         return image_bodies(file, settings)

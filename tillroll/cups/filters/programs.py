@@ -25,7 +25,6 @@ from tillroll.cups.invocation import (
 )
 from tillroll.cups.log import say, warn
 from tillroll.errors import TillrollError
-from tillroll.imaging.readers.raster import Raster
 from tillroll.job import documents, kinds
 from tillroll.job.settings import resolve
 from tillroll.job.standard import Standard
@@ -132,6 +131,8 @@ def run(read: Reader, document: BinaryIO | None = None) -> int:
 
 
 def _read_raster(file: BinaryIO, writer: Writer) -> Iterable[bytes]:
+    from tillroll.imaging.readers.raster import Raster
+
     settings, withheld = writer.settings, 1
     if settings.standard.copies == 1 and os.environ.get("CONTENT_TYPE") in CLIENT_RASTERS:
         from tillroll.cups.filters.copies import withheld_copies
