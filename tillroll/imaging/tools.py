@@ -4,8 +4,9 @@ import contextlib
 import fcntl
 import os
 import select
-from collections.abc import Sequence
-from typing import NamedTuple
+import sys
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, NoReturn
 
 from tillroll.errors import DocumentError, MissingToolError
 from tillroll.scratch import scratch_file
@@ -34,6 +35,25 @@ class Limits(NamedTuple):
     memory_bytes: int
 
 
+def _become(main: Callable[[], int], standard_fds: Sequence[int]) -> NoReturn:
+    """Leave a fork with what a new program would have: three descriptors, and no handler for a cancel."""
+    status = 1
+    try:
+        import gc
+        import signal
+
+        gc.freeze()  # a file of ours that was collected would close a descriptor that has since been used again
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        for number, fd in enumerate(standard_fds):
+            os.dup2(fd, number)
+        os.closerange(len(standard_fds), os.sysconf("SC_OPEN_MAX"))
+        with open(0) as sys.stdin, open(1, "w") as sys.stdout, open(2, "w") as sys.stderr:
+            answer = main()
+        status = answer
+    finally:
+        os._exit(status)
+
+
 class Tool:
     """A running program. The subprocess module takes longer to import than a small page takes to render."""
 
@@ -43,7 +63,9 @@ class Tool:
         stdin_fd: int | None = None,
         env: dict[str, str] | None = None,
         limits: Limits | None = None,
+        loaded: Callable[[], int] | None = None,
     ) -> None:
+        """`loaded` is the program's main function, if this process has it. A fork then runs it, on `stdin_fd`."""
         self.limits = limits
         self.name = os.path.basename(argv[0])
         self.status: int | None = None
@@ -59,9 +81,12 @@ class Tool:
             (os.POSIX_SPAWN_DUP2, self._errors.fileno(), 2),
         ]
         try:
-            self._pid = os.posix_spawnp(
-                argv[0], list(argv), {**(env or os.environ), "LC_ALL": "C.UTF-8"}, file_actions=actions
-            )
+            if loaded and stdin_fd is not None:
+                self._pid = os.fork() or _become(loaded, (stdin_fd, writer, self._errors.fileno()))
+            else:
+                self._pid = os.posix_spawnp(
+                    argv[0], list(argv), {**(env or os.environ), "LC_ALL": "C.UTF-8"}, file_actions=actions
+                )
         except FileNotFoundError:
             os.close(reader)
             self._errors.close()

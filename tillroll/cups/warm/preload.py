@@ -3,9 +3,13 @@
 import contextlib
 import importlib
 import pkgutil
+import sys
+
+from tillroll.imaging.readers import markup
 
 PACKAGES = ("cups.filters", "dialects", "imaging", "job", "models", "text")
-LIBRARIES = ("zxingcpp", "cups")
+LIBRARIES = ("zxingcpp",)
+LEFT_OUT = ("lxml",)  # 4 MB, which fontTools loads if it can, for tables that WeasyPrint drops
 
 
 def _load(name: str) -> None:
@@ -14,9 +18,12 @@ def _load(name: str) -> None:
 
 
 def everything() -> None:
+    sys.modules.update(dict.fromkeys(LEFT_OUT))  # type: ignore[arg-type]
     for name in PACKAGES:
         package = importlib.import_module(f"tillroll.{name}")
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             _load(module.name)
     for name in LIBRARIES:
         _load(name)
+    with contextlib.suppress(ImportError, OSError):
+        markup.preload()

@@ -5,7 +5,8 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import BinaryIO
 
 from tillroll.errors import DocumentError, MissingToolError
@@ -24,9 +25,20 @@ sys.path.insert(0, sys.argv.pop())
 import tillroll
 del sys.path[0]
 from tillroll.imaging.readers.web.weasy import main
-sys.exit(main())"""
+sys.exit(main(sys.argv[1]))"""
 PAGES_SEARCHED, SEARCH_PIXELS = 20, 1000  # for any ink at all; a hairline still leaves a grey at this size
 WHITES = bytes(range(250, 256))
+
+
+_preloaded: Callable[[str], int] | None = None
+
+
+def preload() -> None:
+    """For a process with no threads that will print many times: each document then costs a fork, not a new Python."""
+    global _preloaded  # noqa: PLW0603
+    from tillroll.imaging.readers.web import weasy
+
+    _preloaded = weasy.preloaded()
 
 
 def to_pdf(
@@ -34,14 +46,15 @@ def to_pdf(
 ) -> BinaryIO:
     """`width_mm` is the width to lay out at, and `label_mm` the length of a page, unless it is continuous."""
     what = "the SVG" if is_svg else "the HTML"
-    request = protocol.Request(is_svg, width_mm, paper_mm, label_mm, MAX_PAGE_MM)
+    request = json.dumps(protocol.Request(is_svg, width_mm, paper_mm, label_mm, MAX_PAGE_MM))
     elsewhere = not importlib.util.find_spec("weasyprint") and os.path.exists(SYSTEM_PYTHON)
     home = os.path.abspath(__file__).rsplit(os.sep, __name__.count(".") + 1)[0]
-    argv = [SYSTEM_PYTHON if elsewhere else sys.executable, "-P", "-c", PROGRAM, json.dumps(request), home]
+    argv = [SYSTEM_PYTHON if elsewhere else sys.executable, "-P", "-c", PROGRAM, request, home]
+    loaded = partial(_preloaded, request) if _preloaded else None
     with scratch_file() as source:
         source.write(text.encode(errors="replace"))
         source.seek(0)
-        with Tool(argv, source.fileno(), limits=LIMITS) as tool:
+        with Tool(argv, source.fileno(), limits=LIMITS, loaded=loaded) as tool:
             file = output_of(tool, what)
             notes = [
                 json.loads(line[len(protocol.NOTE) :]) for line in tool.stderr_lines if line.startswith(protocol.NOTE)

@@ -1,8 +1,11 @@
 """Lays out with WeasyPrint: UTF-8 HTML or SVG in, a PDF out, and notes on standard error."""
 
+import contextlib
 import json
 import logging
 import sys
+import tempfile
+from collections.abc import Callable
 from typing import Any
 
 from tillroll.imaging.readers.web import boxes, elements, lost_text
@@ -23,6 +26,8 @@ BASE = "file:///document/"  # never opened; with no base, a relative link would 
 ROLL_SLACK_MM = 3  # "80 mm" pages run from 79 to 82.5 mm
 SLACK_PX = 0.5
 LAST_UNICODE_RANGE = 122  # in OpenType's OS/2 table
+TRUETYPE, TABLE_LIST_BYTES = b"\0\1\0\0", 1024
+WHOLE_FONT_BYTES = 1 << 20  # DejaVu's and Liberation's are smaller, and those for Chinese far larger
 FAR_SHARE = 0.009  # of the layout page, or 19 cm: so wide a gap comes from a position such as top: 1%
 UNSIZED_SVG_PX = ("1200", "4800")  # room for whatever a browser's window would have shown
 PHYSICAL_UNITS = ("mm", "cm", "in", "pt", "pc")
@@ -37,6 +42,8 @@ input, select, textarea { white-space: pre-wrap; margin: 0; vertical-align: base
 input::before, select::before { content: none }
 dialog:not([open]) { display: none }
 """
+# Those that WeasyPrint names in every layout. cffi takes 20 ms to parse each, the first time.
+C_TYPES = ("PangoFcFontMap *", "PangoLogAttr[]", "PangoRectangle *", "char[]", "unsigned int *")
 CONTINUOUS = "html, body { height: auto !important; min-height: 0 !important }"
 
 
@@ -117,7 +124,7 @@ def to_pdf(weasyprint: Any, text: str, request: Request) -> bytes:
     lost, any_read = lost_text.compare(root, styles[0], document)
     for words in lost:
         note(MISSING, words)
-    pdf: bytes = document.write_pdf()
+    pdf: bytes = document.write_pdf(finisher=_leave_fonts_uncompressed)
     has_picture = any(hasattr(item.box, "replacement") for page in document.pages for item in boxes.showing(page))
     if not any_read and (noted or has_picture):
         note(NO_TEXT)
@@ -216,7 +223,27 @@ def _accept_any_font() -> None:
     table.setUnicodeRanges = lambda self, bits: strict(self, {bit for bit in bits if bit <= LAST_UNICODE_RANGE})
 
 
-def main() -> int:
+def _embed_small_fonts_whole() -> None:
+    """Cutting a font down to the letters in use takes longer than the layout, and this PDF is read only once."""
+    from weasyprint.pdf.stream import Font
+
+    clean = Font.clean
+
+    def whole_if_small(font: Any, used: Any, *more: Any, **named: Any) -> None:
+        data = font.file_content
+        is_plain = data.startswith(TRUETYPE) and b"fvar" not in data[:TABLE_LIST_BYTES]  # not a collection, or variable
+        clean(font, {} if is_plain and len(data) <= WHOLE_FONT_BYTES else used, *more, **named)
+
+    Font.clean = whole_if_small
+
+
+def _leave_fonts_uncompressed(document: Any, pdf: Any) -> None:
+    for item in pdf.objects:
+        if "Length1" in getattr(item, "extra", ()):
+            item.compress = False
+
+
+def main(request: str) -> int:
     try:
         import weasyprint
     except (ImportError, OSError):  # the second where pip's copy lacks Pango
@@ -224,11 +251,15 @@ def main() -> int:
     from PIL import Image
 
     _accept_any_font()
+    _embed_small_fonts_whole()
     Image.init()
     Image.ID.remove("EPS")  # Pillow would run Ghostscript on it
     logging.getLogger("weasyprint").addHandler(_DamagedPictures())
     try:
-        sys.stdout.buffer.write(to_pdf(weasyprint, sys.stdin.buffer.read().decode(), Request(*json.loads(sys.argv[1]))))
+        # WeasyPrint keeps a page's own fonts in a folder that it removes only when Python exits, which a fork does not.
+        with tempfile.TemporaryDirectory() as tempfile.tempdir:
+            pdf = to_pdf(weasyprint, sys.stdin.buffer.read().decode(), Request(*json.loads(request)))
+        sys.stdout.buffer.write(pdf)
     except RefusalError as error:
         note(FAILED, str(error))
     except MemoryError:
@@ -240,3 +271,45 @@ def main() -> int:
     else:
         return 0
     return 1
+
+
+def _prepare_first_use() -> None:
+    """Short of laying anything out, for which Pango starts threads."""
+    import fontTools.ttLib.tables.O_S_2f_2  # noqa: F401
+    import weasyprint
+    from PIL import Image
+    from weasyprint.text import ffi
+
+    from tillroll.imaging.readers.web import css, svg  # noqa: F401
+
+    Image.init()
+    weasyprint.HTML(string="<p>")
+    for name in C_TYPES:
+        with contextlib.suppress(Exception):  # another version's may differ
+            ffi.ffi.typeof(name)
+    for library in (ffi.gobject, ffi.pango, ffi.harfbuzz, ffi.fontconfig, ffi.pangoft2):
+        for name in dir(library):  # cffi binds each function at its first use, and lists every library's under each
+            with contextlib.suppress(AttributeError, NotImplementedError):
+                getattr(library, name)
+
+
+def preloaded() -> Callable[[str], int]:
+    """`main`, for a fork of this process, with WeasyPrint imported here."""
+    from PIL import ImageFile
+
+    strict = ImageFile.LOAD_TRUNCATED_IMAGES
+    try:
+        import weasyprint  # noqa: F401
+
+        lenient = ImageFile.LOAD_TRUNCATED_IMAGES
+    finally:
+        # Importing WeasyPrint may tell Pillow to pass over a picture's missing end, which our own reader must refuse.
+        ImageFile.LOAD_TRUNCATED_IMAGES = strict
+
+    _prepare_first_use()
+
+    def forked(request: str) -> int:
+        ImageFile.LOAD_TRUNCATED_IMAGES = lenient
+        return main(request)
+
+    return forked
