@@ -13,13 +13,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from tillroll.admin import install, libraries, programs
+from tillroll.admin import install, libraries, programs, warm_filter
 from tillroll.admin.jobs import stuck_jobs
 from tillroll.admin.probe import probe, usb_identity
 from tillroll.admin.queues import conversion, is_stock, our_queues, stock_warning
 from tillroll.admin.status import queue_status
 from tillroll.api.printer import Status
-from tillroll.cups import secure_printing
+from tillroll.cups import handover, secure_printing
 from tillroll.cups.backend.privileges import open_folder
 from tillroll.cups.client.queues import IDLE, STOPPED, Queue, scheduler
 from tillroll.cups.devices import policy_for
@@ -76,6 +76,20 @@ def check_installation() -> Iterator[Finding]:
                 Finding(PROBLEM, str(path), message, f"sudo chown root: {path} && sudo chmod {mode:o} {path}")
             )
     yield from findings or [Finding(OK, "programs", "all installed")]
+
+
+def check_warm_filter() -> Iterator[Finding]:
+    """Never a problem, because jobs print the same without it."""
+    subject, path = "warm filter", handover.socket_path()
+    if not os.path.exists(path):
+        yield Finding(OK, subject, "not in use; it is optional, and makes jobs start sooner")
+    elif not os.access(path, os.W_OK):
+        yield Finding(OK, subject, "switched on; only root can try whether jobs use it")
+    elif cause := warm_filter.why_unused():
+        fix = "sudo systemctl restart tillroll-filter.socket tillroll-filter.service"
+        yield Finding(WARNING, subject, f"not in use, so jobs start later: {cause}", fix)
+    else:
+        yield Finding(OK, subject, "in use")
 
 
 def check_scheduler(only: str | None) -> Iterator[Finding]:

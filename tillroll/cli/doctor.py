@@ -18,7 +18,7 @@ def define_doctor(parser: ArgumentParser) -> None:
 
 
 def run_doctor(arguments: Namespace) -> int:
-    findings = [*checks.check_installation(), *checks.check_scheduler(arguments.queue)]
+    findings = [*checks.check_installation(), *checks.check_warm_filter(), *checks.check_scheduler(arguments.queue)]
     lines = [
         printable(f"{finding.level:<8} {finding.subject}: {finding.message}")
         + (f"\n{'':9}{printable(finding.fix)}" if finding.fix else "")

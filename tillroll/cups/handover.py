@@ -28,6 +28,8 @@ SOCKET_VARIABLE = "TILLROLL_WARM_SOCKET"
 DEFAULT_SOCKET = "/run/tillroll/filter.sock"
 PATIENCE_SECONDS = 0.25  # a sound service answers in a few milliseconds, and this allows for a busy machine
 READY, STARTED = b"ready", b"started"
+USING, NOT_USING = "Using the warm filter", "Not using the warm filter: "  # in the scheduler's log
+SILENT, RESTARTING = "it does not answer", "its files have changed, so it is starting again"
 MESSAGE_BYTES = 1 << 17
 CUPS_FDS = range(5)  # the standard three, the back channel and the side channel
 PPD, DOCUMENT = "ppd", "document"
@@ -83,7 +85,10 @@ class Offer:
         if peer_uid(self._link) not in (0, os.geteuid()):  # root, where systemd made the socket
             return b"it belongs to another user"
         job = marshal.dumps((name, sys.argv, dict(os.environb), os.nice(0)))
-        _send(self._link, installation() + job, [self._their_tether.fileno(), self._their_cancel])
+        try:
+            _send(self._link, installation() + job, [self._their_tether.fileno(), self._their_cancel])
+        except BrokenPipeError:
+            return self._link.recv(MESSAGE_BYTES) or b"it hung up"  # a refusal need not wait for the offer
         self._their_tether.close()
         return self._link.recv(MESSAGE_BYTES) or b"it hung up"
 
@@ -148,8 +153,8 @@ def hand_over(name: str) -> None:
         is_taken = answer == READY and offer.start(channels, paths)
         cause = "it did not start the job" if answer == READY else answer.decode(errors="replace")
     except OSError as error:
-        is_taken, cause = False, error.strerror or "it does not answer"
+        is_taken, cause = False, SILENT if isinstance(error, TimeoutError | BlockingIOError) else str(error.strerror)
     if is_taken:
         os._exit(offer.exit_status())
     offer.close()
-    _log(f"DEBUG: Not using the warm filter: {cause}")
+    _log(f"DEBUG: {NOT_USING}{cause}")

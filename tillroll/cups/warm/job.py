@@ -71,7 +71,7 @@ def _adopt(fds: dict[int | str, int]) -> BinaryIO | None:
 
 
 def _run(name: str, document: BinaryIO | None) -> int:
-    say("DEBUG", f"Using the warm filter, as process {os.getpid()}")
+    say("DEBUG", f"{handover.USING}, as process {os.getpid()}")
     try:
         status: int = getattr(filters, name)(document)
     except Exception:

@@ -67,7 +67,7 @@ def main() -> int:
             if handover.peer_uid(link) != os.geteuid():
                 _refuse(link, b"it serves another user")
             elif sources.stamps(loaded) != loaded:
-                _refuse(link, b"its files have changed, so it is starting again")
+                _refuse(link, handover.RESTARTING.encode())
                 _start_again(listener)
             elif _is_child():
                 try:
