@@ -5,10 +5,11 @@ import importlib
 import pkgutil
 import sys
 
+from tillroll import models
 from tillroll.imaging.readers import markup
 
 PACKAGES = ("cups.filters", "dialects", "imaging", "job", "models", "text")
-LIBRARIES = ("zxingcpp",)
+LIBRARIES = ("zxingcpp", "resource", "encodings.latin_1", "encodings.cp437", "encodings.cp1252")
 LEFT_OUT = ("lxml",)  # 4 MB, which fontTools loads if it can, for tables that WeasyPrint drops
 
 
@@ -23,6 +24,8 @@ def everything() -> None:
         package = importlib.import_module(f"tillroll.{name}")
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             _load(module.name)
+    for name in models.MODELS:
+        models.find(name)
     for name in LIBRARIES:
         _load(name)
     with contextlib.suppress(ImportError, OSError):
