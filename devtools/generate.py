@@ -5,13 +5,17 @@ from functools import partial
 from itertools import groupby
 
 from devtools.cupsd import ROOT
+from devtools.manpages import URI_PARAMETERS
 from tillroll import dialects
+from tillroll.cli import COMMANDS
 from tillroll.cups.ppd import ppd_text
 from tillroll.dialects.fields import Byte, describe
+from tillroll.epos import budget
 from tillroll.job.options import INSTALLABLE, PER_JOB
 from tillroll.models import MODELS, Model, find
 from tillroll.models.recognition import RECEIPT_PRODUCTS, USB_MIXED_VENDORS, usb_makers
 from tillroll.models.record import COMMUNITY, DOCUMENTED, INFERRED, VENDOR
+from tillroll.transport.uri import FOR_EVERY_KIND, PARAMETERS
 
 SAMPLE_MODELS = ("woosim-dt380", "star-sm-t3xx", "wizarpos-58", "weihuang-wh24", "escpos-80", "epson-tm-t88v")
 # A section lies between two comments, which are XML's or begin with "#".
@@ -24,6 +28,10 @@ FEATURES = {"cutter": "Cutter", "drawer": "Drawer", "mark": "Mark sensor", "stat
 
 def table(heads, rows):
     return "".join(f"| {' | '.join(row)} |\n" for row in (heads, ["---"] * len(heads), *rows))
+
+
+def sentence(words: str) -> str:
+    return f"{words[0].upper()}{words[1:]}."
 
 
 def model_row(model: Model) -> list[str]:
@@ -82,6 +90,54 @@ def commands_table(name):
     return table(["Command", "Begins", "Function", "Parameters"], rows)
 
 
+def subcommands_table() -> str:
+    rows = ([f"`{name}`", sentence(summary)] for name, (_, summary) in COMMANDS.items())
+    return table(["Command", "Use it to"], rows)
+
+
+def uri_parameters_table() -> str:
+    def kinds(name: str) -> str:
+        return ", ".join(f"`{kind}`" for kind, names in PARAMETERS.items() if name in names) or "all"
+
+    names = dict.fromkeys((*(name for names in PARAMETERS.values() for name in names), *FOR_EVERY_KIND))
+    return table(["Parameter", "Links", "Meaning"], ([f"`{n}`", kinds(n), URI_PARAMETERS[n]] for n in names))
+
+
+def epos_limits_table() -> str:
+    limits = (limit for limit in vars(budget).values() if isinstance(limit, budget.Limit))
+    return table(["At most", "Of"], ([f"{limit.most:,}", limit.what] for limit in limits))
+
+
+def server_limits_table() -> str:
+    from tillroll.epos import envelope, response
+    from tillroll.server import http_port, raw_port, spooler, till_stream  # these need aiohttp
+
+    def mb(size_bytes: int) -> str:
+        return f"{size_bytes // http_port.MB} MB"
+
+    rows = [
+        ["A document sent to `/print`", mb(http_port.MOST_DOCUMENT_BYTES), "The reply is 413."],
+        ["An ePOS-Print request", mb(http_port.MOST_XML_BYTES), f"The code is `{response.TOO_LARGE}`."],
+        [
+            "All open requests together",
+            mb(http_port.MOST_BYTES_AT_ONCE),
+            f"The reply is 503, or the code `{response.TOO_MANY}`.",
+        ],
+        [
+            "A request's XML",
+            f"{envelope.MOST_ELEMENTS:,} elements, {envelope.MOST_DEPTH} deep, and no DTD",
+            f"The code is `{response.SCHEMA_ERROR}`.",
+        ],
+        ["Waiting jobs", str(spooler.MOST_WAITING_JOBS), f"The reply is 503, or the code `{response.SPOOLER_FULL}`."],
+        ["HTTP connections", str(http_port.MOST_CONNECTIONS), "The reply is 503."],
+        ["Silence from an HTTP client", f"{http_port.SILENCE_SECONDS:g} seconds", "The connection is closed."],
+        ["Connections to the raw port", str(raw_port.MOST_CONNECTIONS), "The new connection is reset."],
+        ["A job on the raw port", mb(till_stream.LONG_JOB_BYTES), "A new job begins at the next line."],
+        ["One picture or page on the raw port", mb(till_stream.LARGEST_JOB_BYTES), "The connection is reset."],
+    ]
+    return table(["What", "Limit", "Past the limit"], rows)
+
+
 def udev_matches() -> str:
     """A rule for each vendor, under its maker's name."""
     makers, lines = usb_makers(), []
@@ -112,6 +168,10 @@ SECTIONS = {
     "models": models_by_maker,
     "job options": lambda: options_table(PER_JOB),
     "installable options": lambda: options_table(INSTALLABLE),
+    "subcommands": subcommands_table,
+    "uri parameters": uri_parameters_table,
+    "epos limits": epos_limits_table,
+    "server limits": server_limits_table,
 }
 
 

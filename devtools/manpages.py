@@ -16,19 +16,20 @@ from tillroll.transport.uri import EXAMPLES, FOR_EVERY_KIND, PARAMETERS, SCHEME
 
 DOCS = "/usr/share/doc/printer-driver-tillroll/docs"
 URI_PARAMETERS = {
-    "serial": "the serial number, to tell identical printers apart",
-    "port": "the USB port, as in 1-2.3, for identical printers with no serial number",
-    "baud": "the speed of the line",
-    "parity": "none, even or odd",
-    "flow": "none, rtscts, dsrdtr or xonxoff",
-    "channel": "the RFCOMM channel; pair the printer first",
-    "id": "the identity by which a network printer is followed to a new address",
-    "fingerprint": "the SHA-256 that the printer's certificate must have",
-    "tls": "off uses HTTP in place of HTTPS",
-    "model": "the model, for a queue with no PPD",
-    "status": "auto, required or off; with required, a job waits for a printer that does not answer",
-    "buffer": "the most bytes that may be unconfirmed at one time",
-    "speed": "how fast the printer prints, in mm/s",
+    "serial": "The printer's serial number, which tells identical printers apart.",
+    "port": "The USB port, as in `1-2.3`, for identical printers that have no serial number.",
+    "baud": "The speed of the line. The default is 9600.",
+    "parity": "`none` (the default), `even` or `odd`.",
+    "flow": "The flow control: `none` (the default), `rtscts`, `dsrdtr` or `xonxoff`.",
+    "channel": "The RFCOMM channel. The default is 1.",
+    "id": "The identity by which a queue follows its printer to a new address. `tillroll setup` fills it in.",
+    "fingerprint": "The SHA-256 that the printer's certificate must have.",
+    "tls": "`off` uses HTTP on port 80, in place of HTTPS.",
+    "model": "The printer's model, for a queue that has no PPD.",
+    "status": "`auto` (the default) finds out whether the printer answers, `required` waits until it does, and `off` "
+    "never asks.",
+    "buffer": "The most bytes that may be unconfirmed at one time. The default is 4096.",
+    "speed": "How fast the printer really prints, in mm/s. It shortens the wait for one that does not confirm.",
 }
 
 
