@@ -42,8 +42,7 @@ def display():
 
 
 def documented_css(head_mm):
-    section = (ROOT / "docs/reference/printing.md").read_text().partition("\n## Browsers\n")[2].partition("\n## ")[0]
-    (css,) = re.findall(r"```css\n(.*?)```", section, re.DOTALL)
+    (css,) = re.findall(r"```css\n(.*?)```", (ROOT / "docs/guides/browser.md").read_text(), re.DOTALL)
     assert "72mm" in css
     return css.replace("72mm", f"{head_mm}mm")
 
