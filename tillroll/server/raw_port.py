@@ -131,14 +131,14 @@ class RawPort:
         self.server: asyncio.Server | None = None
 
     def accept(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        task = asyncio.create_task(self._serve(reader, writer))
+        task = asyncio.create_task(self._serve(reader, writer, has_room=len(self._open) < MOST_CONNECTIONS))
         self._open[task] = writer
         task.add_done_callback(self._open.pop)
 
-    async def _serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    async def _serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, *, has_room: bool) -> None:
         host, link = (writer.get_extra_info("peername") or ("a till",))[0], writer.get_extra_info("socket")
         try:
-            if len(self._open) > MOST_CONNECTIONS:
+            if not has_room:  # as it was accepted: a whole burst may be open by now
                 raise TillrollError(f"refused, because {MOST_CONNECTIONS} connections are open")
             link.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)  # a till that loses power says no goodbye
             till = self._tills[host] = self._tills.pop(host, _Till())
