@@ -151,17 +151,24 @@ def check_queue(queue: Queue) -> Iterator[Finding]:
         level = PROBLEM if job.wrong or job.state == "stopped" else WARNING
         message = f"job {job.number} is {job.state}" + (f": {job.wrong}" if job.wrong else "; this command says why")
         findings.append(Finding(level, queue.name, message, job.fix))
-    if uri and reachable and model.status:
-        may_be_mute = model.driver.status_protocol().may_be_mute
-        status = queue_status(queue, model)
-        swallows = list(check_secure_printing(uri, model, queue.name)) if status.conditions is None else []
-        findings += swallows or check_status(status, queue.name, uri, may_be_mute=may_be_mute)
-        reachable = not swallows
     if uri and reachable:
-        findings += check_model(uri, model, queue.name, may_ask=queue.attributes()["printer-state"] == IDLE)
+        findings += check_printer(queue, uri, model)
     yield from findings
     if not any(finding.level == PROBLEM for finding in findings):
         yield Finding(OK, queue.name, f"{model.name} on {uri}")
+
+
+def check_printer(queue: Queue, uri: DeviceUri, model: Model) -> list[Finding]:
+    """Asks the printer how it is and what it is."""
+    status = queue_status(queue, model) if model.status else None
+    swallows = list(check_secure_printing(uri, model, queue.name)) if status and status.conditions is None else []
+    if swallows and swallows[0].message == secure_printing.PROVEN:
+        return swallows
+    wrong_model = list(check_model(uri, model, queue.name, may_ask=queue.attributes()["printer-state"] == IDLE))
+    if swallows or status is None:  # a printer that answers in another language is silent for that reason
+        return wrong_model or swallows
+    may_be_mute = model.driver.status_protocol().may_be_mute
+    return [*check_status(status, queue.name, uri, may_be_mute=may_be_mute), *wrong_model]
 
 
 def check_model(uri: DeviceUri, model: Model, name: str, *, may_ask: bool) -> Iterator[Finding]:
