@@ -17,7 +17,7 @@ from tillroll.admin import install, libraries, programs, warm_filter
 from tillroll.admin.jobs import stuck_jobs
 from tillroll.admin.probe import probe, usb_identity
 from tillroll.admin.queues import conversion, is_stock, our_queues, stock_warning
-from tillroll.admin.status import queue_status
+from tillroll.admin.status import queue_status, why_no_link
 from tillroll.api.printer import Status
 from tillroll.cups import handover, secure_printing
 from tillroll.cups.backend.privileges import open_folder
@@ -158,12 +158,27 @@ def check_queue(queue: Queue) -> Iterator[Finding]:
         yield Finding(OK, queue.name, f"{model.name} on {uri}")
 
 
+def _try_link(queue: Queue, uri: DeviceUri) -> str:
+    """Why there is no link to a model that has no status request to send through its queue."""
+    if (facts := queue.attributes())["printer-state"] != IDLE:
+        return why_no_link(facts)
+    try:
+        if uri.kind in ("tcp", "bluetooth"):
+            connect(uri).close()
+    except LinkError as error:
+        return str(error)
+    return ""
+
+
 def check_printer(queue: Queue, uri: DeviceUri, model: Model) -> list[Finding]:
     """Asks the printer how it is and what it is."""
-    status = queue_status(queue, model) if model.status else None
+    status, no_link = queue_status(queue, model) if model.status else (None, _try_link(queue, uri))
     swallows = list(check_secure_printing(uri, model, queue.name)) if status and status.conditions is None else []
     if swallows and swallows[0].message == secure_printing.PROVEN:
         return swallows
+    if no_link:
+        advice = "check that the printer is on and connected, and that this is its address"
+        return [Finding(PROBLEM, queue.name, f"{no_link}; {advice}", "tillroll discover --network")]
     wrong_model = list(check_model(uri, model, queue.name, may_ask=queue.attributes()["printer-state"] == IDLE))
     if swallows or status is None:  # a printer that answers in another language is silent for that reason
         return wrong_model or swallows
@@ -213,7 +228,9 @@ def check_status(status: Status, name: str, uri: DeviceUri, *, may_be_mute: bool
         )
         level = WARNING if uri.kind == "serial" and uri.parameters.get("status") != "required" else PROBLEM
         if uri.parameters.get("status") != "off":
-            yield Finding(level, name, "the printer does not answer; check its power, cable and speed", hint)
+            yield Finding(
+                level, name, f"the printer does not answer at {uri.place}; check its power, cable and speed", hint
+            )
     for condition in sorted((status.conditions or frozenset()) & FAULTS):
         yield Finding(PROBLEM, name, f"{MESSAGES[condition]}; see to it, and check again", again)
     if PAPER_LOW in (status.conditions or ()):

@@ -81,13 +81,25 @@ def followed(uri: DeviceUri) -> DeviceUri:
     return uri._replace(address=locate(uri.parameters["id"], host) + (f":{port}" if port else ""))
 
 
+def _cause(error: OSError, host: str, port: int) -> str:
+    """Why there is no connection, with the address as a person would type it."""
+    address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+    if isinstance(error, socket.gaierror):
+        return f"the name {host} was not found on the network"
+    if isinstance(error, ConnectionRefusedError):
+        return f"{address} refused the connection"
+    if isinstance(error, TimeoutError):
+        return f"{address} did not answer in {CONNECT_SECONDS:g} s"
+    return f"cannot reach {address}: {error.strerror or error}"
+
+
 def open_socket(uri: DeviceUri, default_port: int) -> socket.socket:
     """A connection to the network printer that the URI names."""
-    uri = followed(uri)
+    host, port = host_and_port(followed(uri), default_port)
     try:
-        connection = _connect(*host_and_port(uri, default_port))
+        connection = _connect(host, port)
     except OSError as error:
-        raise LinkError(f"cannot reach {uri.address}: {error.strerror or error}") from None
+        raise LinkError(_cause(error, host, port)) from None
     connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     # A printer that loses power sends no goodbye. Keep-alives notice within about 20 s.
     connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)

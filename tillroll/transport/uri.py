@@ -54,6 +54,11 @@ class DeviceUri(NamedTuple):
         return f"{SCHEME}{self.kind}/{_quoted(self.address, '/:[]')}{query and '?' + query}"
 
     @property
+    def place(self) -> str:
+        """Where the printer is, for a message."""
+        return self.path if self.kind in ("serial", "virtual") else self.address
+
+    @property
     def path(self) -> str:
         return "/" + self.address
 

@@ -14,7 +14,7 @@ from tillroll.cups.backend.capabilities import LearntCapabilities
 from tillroll.cups.backend.channels import Channels
 from tillroll.cups.backend.job_input import READ_AHEAD_BYTES, WAIT_SECONDS, JobInput, chunks_of
 from tillroll.cups.backend.journal import Journal, job_facts
-from tillroll.cups.backend.reporter import CONNECTING, Reporter, sentence
+from tillroll.cups.backend.reporter import CONNECTING, WAITING, Reporter, sentence
 from tillroll.cups.backend.spool import document_stamp, job_age_seconds, job_ended_at, job_identity
 from tillroll.cups.client.jobs import job_attribute
 from tillroll.cups.declared_type import (
@@ -199,7 +199,8 @@ class _Job:
         uri = parse_uri(os.environ.get("DEVICE_URI", sys.argv[0]))
         settings = _settings(call, uri)
         self._model = settings.model if settings else None
-        self._channels, self._reporter = channels, Reporter(with_drawer=os.environ.get("CONTENT_TYPE") == COMMANDS)
+        self._channels = channels
+        self._reporter = Reporter(uri.place, with_drawer=os.environ.get("CONTENT_TYPE") == COMMANDS)
         file: BinaryIO
         if _is_unfiltered_text(call):
             from tillroll.cups.backend.late_filter import as_text
@@ -283,7 +284,7 @@ class _Job:
                 if "CLASS" in os.environ:
                     raise
                 say("STATE", f"+{CONNECTING},offline-report")
-                say("INFO", f"{sentence(str(error))}; the job is waiting")
+                say("INFO", sentence(str(error)) + WAITING)
                 time.sleep(1)
         raise _Interrupted
 

@@ -9,6 +9,7 @@ from tillroll.dialects.status import DRAWER_OPEN, MARK_ERROR
 from tillroll.models import status
 
 CONNECTING = "connecting-to-device"
+WAITING = "; the job is waiting"
 REPEAT_SECONDS = 2.0  # the queue shows only the latest message, and other filters send theirs
 REASONS = {
     status.PAPER_OUT: "media-empty",
@@ -23,12 +24,14 @@ REASONS = {
 
 
 def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    """An address keeps its case."""
+    return text[:1].upper() + text[1:] if ":" not in text.partition(" ")[0] else text
 
 
 class Reporter:
-    def __init__(self, *, with_drawer: bool) -> None:
+    def __init__(self, place: str, *, with_drawer: bool) -> None:
         """Only a request for the status reports the drawer: many printers with none say that it is open."""
+        self._place = place
         self._hidden = frozenset(() if with_drawer else {DRAWER_OPEN})
         self._reasons: dict[str, bool] = {}  # a reason is absent until we know, since an earlier job may have set it
         self._message, self._said_at = "", 0.0
@@ -58,9 +61,8 @@ class Reporter:
         if session.sender.late_pulses > self._late_pulses:
             self._late_pulses = session.sender.late_pulses
             say("WARNING", sentence(LATE_PULSE))
-        message = (
-            f"{sentence(runner.obstacle)}; the job is waiting" if runner.obstacle else "Printing" * session.sending
-        )
+        where = f" at {self._place}" if not runner.trouble and session.faults == {status.OFFLINE} else ""
+        message = sentence(runner.obstacle) + where + WAITING if runner.obstacle else "Printing" * session.sending
         due = runner.obstacle and time.monotonic() - self._said_at > REPEAT_SECONDS
         if message and (message != self._message or due):
             self._message, self._said_at = message, time.monotonic()
