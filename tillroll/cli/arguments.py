@@ -1,15 +1,20 @@
 """Arguments and output that several commands share."""
 
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import SUPPRESS, ArgumentParser, Namespace
+from collections.abc import Collection
 from typing import BinaryIO
 
 from tillroll.cups.invocation import split_options
 from tillroll.errors import DocumentError, OptionError, QueueError
-from tillroll.job.options import CUT, CUT_CHOICES, OPTIONS
+from tillroll.job.options import CUT, CUT_CHOICES, INSTALLABLE, OPTIONS
 from tillroll.job.settings import Settings, check_names, resolve
 from tillroll.models import find
 
+EVERY_OPTION = frozenset({CUT, *(option.name for option in OPTIONS)})
+FOR_DOCUMENTS = EVERY_OPTION - {"OpenDrawerLevel", "Codes"}  # those are for `status` and for a Receipt
+FOR_CONVERTING = FOR_DOCUMENTS - {"OnFault"}
+FOR_EMULATING = frozenset(option.name for option in INSTALLABLE)
 QUEUE_HELP = "a CUPS queue (default: the only Tillroll queue, or the default one)"
 DEVICE_HELP = "a host, host:port, device file, Bluetooth address or device URI"
 
@@ -34,13 +39,14 @@ def add_bare(parser: ArgumentParser) -> None:
     )
 
 
-def add_options(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "-o", dest="options", metavar="NAME=VALUE", action="append", default=[], help="an option, as for lp"
-    )
-    lines = [f"  {option.name}={'|'.join(option.choices)}" for option in OPTIONS]
-    lines.append(f"  {CUT}={'|'.join(CUT_CHOICES)}")
-    parser.epilog = "\n".join(["", "choices for -o, besides PageSize and the standard CUPS options:", *lines])
+def add_options(parser: ArgumentParser, shown: Collection[str] = EVERY_OPTION) -> None:
+    """The help has only the options that affect the command. It takes the others too, as a queue would."""
+    text = "an option, as for lp" if shown else SUPPRESS
+    parser.add_argument("-o", dest="options", metavar="NAME=VALUE", action="append", default=[], help=text)
+    choices = {option.name: tuple(option.choices) for option in OPTIONS} | {CUT: CUT_CHOICES}
+    if lines := [f"  {name}={'|'.join(keywords)}" for name, keywords in choices.items() if name in shown]:
+        more = ", besides PageSize and the standard CUPS options" * ("MediaType" in shown)
+        parser.epilog = "\n".join(["", f"choices for -o{more}:", *lines])
 
 
 def given_options(arguments: Namespace) -> dict[str, str]:

@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 
 from tillroll.cli.arguments import (
+    FOR_EMULATING,
     add_bare,
     add_json,
     add_model,
@@ -33,7 +34,7 @@ def save_paper(arguments: Namespace, paper: Paper, stream_bytes: int, notes: Seq
 
 def define_decode(parser: ArgumentParser) -> None:
     add_model(parser)
-    add_options(parser)
+    add_options(parser, FOR_EMULATING - {"OpenDrawerLevel"})
     parser.add_argument("stream", metavar="STREAM", help="a file of printer commands; - for standard input")
     parser.add_argument("--output", metavar="OUT.png", help="draw the paper instead of listing the commands")
     parser.add_argument(

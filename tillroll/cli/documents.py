@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from tillroll.cli.arguments import (
+    FOR_CONVERTING,
     QUEUE_HELP,
     add_bare,
     add_json,
@@ -65,7 +66,7 @@ def stream_of(path: str, settings: Settings) -> Iterator[Stream]:
 
 def define_convert(parser: ArgumentParser) -> None:
     _add_printer(parser)
-    add_options(parser)
+    add_options(parser, FOR_CONVERTING)
     add_file(parser)
     examples(
         parser,
@@ -84,7 +85,7 @@ def run_convert(arguments: Namespace) -> None:
 
 def define_preview(parser: ArgumentParser) -> None:
     _add_printer(parser)
-    add_options(parser)
+    add_options(parser, FOR_CONVERTING)
     add_file(parser)
     parser.add_argument("--output", required=True, metavar="OUT.png", help="where the picture goes")
     add_bare(parser)

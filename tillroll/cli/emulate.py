@@ -8,7 +8,7 @@ import sys
 import time
 from argparse import ArgumentParser, Namespace
 
-from tillroll.cli.arguments import add_json, add_model, add_options, examples, settings_from
+from tillroll.cli.arguments import FOR_EMULATING, add_json, add_model, add_options, examples, settings_from
 from tillroll.emulator.controls import HELP, control
 from tillroll.emulator.device import Device
 from tillroll.emulator.epos_server import EposServer
@@ -21,13 +21,13 @@ QUIET_SECONDS = 0.7  # after which the paper counts as torn off
 
 def define_emulate(parser: ArgumentParser) -> None:
     add_model(parser)
-    add_options(parser)
+    add_options(parser, FOR_EMULATING)
     parser.add_argument("--port", type=int, help="listen on this loopback port (0 for any) instead of a pty")
     parser.add_argument("--epos", type=int, metavar="PORT", help="serve ePOS-Print over HTTPS on this loopback port")
     parser.add_argument("--output", default=".", metavar="FOLDER", help="where the pictures go (default: here)")
     parser.add_argument("--set", action="append", default=[], metavar="CONTROL", help="a control to start with")
     add_json(parser)
-    parser.epilog = f"\ncontrols, for --set or to type while it runs:\n{HELP}"
+    parser.epilog = f"{parser.epilog}\n\ncontrols, for --set or to type while it runs:\n{HELP}"
     examples(parser, "emulate -m woosim-dt380 --output paper", "emulate -m escpos-80 --port 9100 --set 'paper 200'")
 
 

@@ -13,7 +13,7 @@ from tillroll.printable import printable
 
 
 def define_card(parser: ArgumentParser) -> None:
-    add_target(parser)
+    add_target(parser, ())
     parser.add_argument(
         "--tracks", default="1,2", choices=("1", "2", "3", "1,2", "2,3", "1,2,3"), metavar="LIST", help="default: 1,2"
     )
@@ -37,7 +37,7 @@ def run_card(arguments: Namespace) -> None:
 
 
 def define_logo(parser: ArgumentParser) -> None:
-    add_target(parser)
+    add_target(parser, ("PaperWidth", "HeadWidth", "Firmware", "Fit", "Halftone", "Invert", "Darkness"))
     parser.add_argument("file", metavar="FILE", help="a 1-bit PCX, or any image to turn into one")
     parser.add_argument("--yes", action="store_true", help="write the printer's flash memory without asking")
     examples(parser, "logo --device 'tillroll://serial/dev/ttyUSB0?baud=9600' -m woosim-r240 logo.pcx")

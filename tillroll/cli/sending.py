@@ -3,8 +3,9 @@
 import os
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Collection
 
-from tillroll.cli.arguments import examples, open_input
+from tillroll.cli.arguments import FOR_DOCUMENTS, examples, open_input
 from tillroll.cli.documents import add_file, commands_stream, stream_of
 from tillroll.cli.target import (
     add_target,
@@ -25,14 +26,20 @@ DRAWER_WAIT_SECONDS = 5  # the cashier is standing there, and may not be later
 DRAWER_LONGEST_SECONDS = 100  # after two minutes the pulse is left out, and the job would pass for done
 
 
-def _define(parser: ArgumentParser, *lines: str, wait_seconds: float = 60) -> None:
-    add_target(parser)
+def _define(parser: ArgumentParser, options: Collection[str], *lines: str, wait_seconds: float = 60) -> None:
+    add_target(parser, options)
     add_wait(parser, wait_seconds)
     examples(parser, *lines)
 
 
 def define_print(parser: ArgumentParser) -> None:
-    _define(parser, "print -d till receipt.pdf", "print < order.txt", f"print {DEVICE} -o Drawer=After receipt.pdf")
+    _define(
+        parser,
+        FOR_DOCUMENTS,
+        "print -d till receipt.pdf",
+        "print < order.txt",
+        f"print {DEVICE} -o Drawer=After receipt.pdf",
+    )
     add_file(parser, optional=True)
     parser.add_argument("--raw", action="store_true", help="the file holds printer commands, whatever it begins with")
 
@@ -78,7 +85,7 @@ def _command(arguments: Namespace, line: str, *, may_stay_queued: bool = True) -
 
 
 def define_cut(parser: ArgumentParser) -> None:
-    _define(parser, "cut -d till", f"cut {DEVICE} -o CutType=Full")
+    _define(parser, ("Cutter", "Firmware", "CutType", "Feed", "Graphics"), "cut -d till", f"cut {DEVICE} -o CutType=Full")
 
 
 def run_cut(arguments: Namespace) -> int:
@@ -86,7 +93,13 @@ def run_cut(arguments: Namespace) -> int:
 
 
 def define_drawer(parser: ArgumentParser) -> None:
-    _define(parser, "drawer -d till", "drawer -d till -o PulsePin=5", wait_seconds=DRAWER_WAIT_SECONDS)
+    _define(
+        parser,
+        ("CashDrawer", "PulsePin", "PulseLength"),
+        "drawer -d till",
+        "drawer -d till -o PulsePin=5",
+        wait_seconds=DRAWER_WAIT_SECONDS,
+    )
 
 
 def run_drawer(arguments: Namespace) -> int:
@@ -95,7 +108,7 @@ def run_drawer(arguments: Namespace) -> int:
 
 
 def define_buzzer(parser: ArgumentParser) -> None:
-    _define(parser, "buzzer -d kitchen")
+    _define(parser, ("Sounder", "CashDrawer", "PulsePin"), "buzzer -d kitchen")
 
 
 def run_buzzer(arguments: Namespace) -> int:
@@ -103,7 +116,7 @@ def run_buzzer(arguments: Namespace) -> int:
 
 
 def define_feed(parser: ArgumentParser) -> None:
-    _define(parser, "feed -d till 30")
+    _define(parser, ("Firmware", "Feed", "Graphics"), "feed -d till 30")
     parser.add_argument("length_mm", metavar="MM", type=float, nargs="?", help="default: the Feed option")
 
 
@@ -112,7 +125,7 @@ def run_feed(arguments: Namespace) -> int:
 
 
 def define_mark(parser: ArgumentParser) -> None:
-    _define(parser, "mark -d labels", "mark -d labels --offset 12.5")
+    _define(parser, ("MarkSensor",), "mark -d labels", "mark -d labels --offset 12.5")
     parser.add_argument("--offset", type=float, metavar="MM", help="set, once, how far past the mark the paper stops")
 
 

@@ -33,7 +33,7 @@ def run_discover(arguments: Namespace) -> None:
 
 
 def define_status(parser: ArgumentParser) -> None:
-    add_target(parser)
+    add_target(parser, ("CashDrawer", "OpenDrawerLevel"))
     examples(
         parser, "status -d till", "status --device 'tillroll://serial/dev/ttyUSB0?baud=9600' -m woosim-r240 --json"
     )
@@ -66,8 +66,10 @@ def status_facts(model: Model, status: Status, *, sees_marks: bool = True) -> di
 
 def run_status(arguments: Namespace) -> int:
     printer = printer_from(arguments)
-    status = printer.status() if arguments.device else queue_status(queue_from(arguments), printer.model)
+    status, no_link = (printer.status(), "") if arguments.device else queue_status(queue_from(arguments), printer.model)
     facts = status_facts(printer.model, status, sees_marks=bool(arguments.device))
+    if no_link:
+        facts["cause"] = no_link
     words: dict[object, str] = {True: "yes", False: "no"}
     lines = [
         printable(

@@ -4,6 +4,7 @@ import signal
 import sys
 import time
 from argparse import ArgumentParser, Namespace
+from collections.abc import Collection
 
 from tillroll.admin.queues import conversion, is_stock, stock_warning, usual_queue
 from tillroll.api.printer import Printer
@@ -30,12 +31,12 @@ BAR_WIDTH = 30
 LONG_JOB_BYTES = 4096
 
 
-def add_target(parser: ArgumentParser) -> None:
+def add_target(parser: ArgumentParser, shown_options: Collection[str]) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("-d", "--queue", help=QUEUE_HELP)
     where.add_argument("--device", metavar="URI", help=f"{DEVICE_HELP}; needs -m")
     add_model(parser, required=False)
-    add_options(parser)
+    add_options(parser, shown_options)
     add_json(parser)
 
 
