@@ -46,5 +46,16 @@ class LinkError(TillrollError):
     """The printer cannot be reached just now. Trying again may work."""
 
 
+class NotReadyError(LinkError):
+    """The printer did not become ready in time, or a fault stopped the job.
+
+    `conditions` holds names from `tillroll.models.status`. A printer that cannot be reached is `OFFLINE`.
+    """
+
+    def __init__(self, message: str, conditions: frozenset[str] = frozenset()) -> None:
+        super().__init__(message)
+        self.conditions = conditions
+
+
 class QueueError(TillrollError):
     """The CUPS scheduler is down, or refused a request."""

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from tillroll.cups import secure_printing
 from tillroll.cups.devices import open_link, policy_for
@@ -13,11 +13,11 @@ from tillroll.delivery.policy import LATE_PULSE, Policy
 from tillroll.delivery.runner import Runner
 from tillroll.delivery.session import Session
 from tillroll.dialects.status import DRAWER_OPEN
-from tillroll.errors import LinkError, OptionError
+from tillroll.errors import LinkError, NotReadyError, OptionError
 from tillroll.imaging.page import Warn
-from tillroll.job.settings import check_names, ignore, resolve
+from tillroll.job.settings import Settings, check_names, ignore, resolve
 from tillroll.models import Model, find
-from tillroll.models.status import BATTERY, Conditions, battery_warning
+from tillroll.models.status import BATTERY, OFFLINE, Conditions, battery_warning
 from tillroll.transport.address import read_address
 from tillroll.transport.base import Transport
 from tillroll.transport.connector import Connector
@@ -101,6 +101,12 @@ class Conversation:
         return status_of(model, session.conditions if answered else None, session.monitor.battery)
 
 
+class _Receipt(Protocol):
+    """`Receipt`, which imports this module."""
+
+    def _stream(self, settings: Settings) -> bytes: ...
+
+
 class Printer:
     def __init__(
         self, uri: str, model: str | None = None, options: Mapping[str, object] | None = None, warn: Warn = ignore
@@ -119,16 +125,21 @@ class Printer:
 
     def send(
         self,
-        stream: bytes,
+        stream: bytes | _Receipt,
         *,
         raw: bool = False,
         wait_seconds: float | None = 30,
         watch: Callable[[Runner], None] = lambda runner: None,
     ) -> Outcome:
-        """Deliver a stream as the backend would. A printer that stays unready for `wait_seconds` raises LinkError.
+        """Deliver a `Receipt`, or a stream of commands, as the backend would.
 
+        A printer that stays unready for `wait_seconds` raises NotReadyError.
         `raw` is for a stream in which a page may depend on commands before its own `ESC @`.
         """
+        if not isinstance(stream, bytes | bytearray | memoryview):
+            if not hasattr(stream, "_stream"):
+                raise OptionError(f"a printer takes a Receipt or bytes, not {type(stream).__name__}")
+            stream = stream._stream(self.settings)
         policy = policy_for(self.uri, self.settings, raw=raw)._replace(give_up_seconds=wait_seconds)
         session = Session(self.model, policy, known=self._known)
         session.segments.feed(stream)
@@ -147,7 +158,12 @@ class Printer:
                 self.settings.warn(doubt)
         if outcome in (Outcome.GAVE_UP, Outcome.HELD, Outcome.CUT_SHORT):
             cause = runner.obstacle if outcome is Outcome.GAVE_UP and runner.obstacle else session.reason
-            raise LinkError(f"{cause}; pages confirmed: {session.progress.pages}")
+            message = f"{cause}; pages confirmed: {session.progress.pages}"
+            if outcome is Outcome.CUT_SHORT:
+                raise LinkError(message)
+            faults = frozenset() if runner.trouble else session.faults
+            is_unreachable = outcome is Outcome.GAVE_UP and not faults
+            raise NotReadyError(message, frozenset({OFFLINE} if is_unreachable else faults))
         return outcome
 
     @contextmanager

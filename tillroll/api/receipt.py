@@ -229,10 +229,14 @@ class Receipt:
         settings = self._settings(model, options)
         return render(settings.model, self._stream(settings)).picture()
 
-    def send(self, uri: str, model: str | None = None, options: Options = None) -> Outcome:
-        """Print straight to a device, and return when it has the receipt."""
-        printer = Printer(uri, model, options, self._warn)
-        return printer.send(self._stream(printer.settings))
+    def send(
+        self, uri: str, model: str | None = None, options: Options = None, *, wait_seconds: float | None = 30
+    ) -> Outcome:
+        """Print straight to a device, and return when it has the receipt.
+
+        A printer that stays unready for `wait_seconds` raises NotReadyError. None waits for ever.
+        """
+        return Printer(uri, model, options, self._warn).send(self, wait_seconds=wait_seconds)
 
     def print(self, queue: str, options: Options = None, title: str = "Receipt") -> int:
         """Put the receipt in a CUPS queue, with that queue's model and defaults, and return the job's number."""
@@ -247,6 +251,8 @@ class Receipt:
         return resolve(find(model), options, self._warn)
 
     def _stream(self, settings: Settings) -> bytes:
+        if settings.warn is ignore:  # a Printer's own may be silent, and the receipt's not
+            settings = settings._replace(warn=self._warn)
         signals = {name: self._signals.get(name, settings.chosen[name]) for name in ("Drawer", "Buzzer")}
         if signals["Drawer"] != "None" and not settings.model.drawer:
             self._warn(f"the drawer stays shut, because {settings.model.name} is not known to have a drawer port")
