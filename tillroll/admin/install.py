@@ -12,7 +12,7 @@ from tillroll.cups.ppd import nickname, ppd_text
 from tillroll.errors import OptionError, QueueError
 from tillroll.job.options import OPTIONS, spelt_out
 from tillroll.job.settings import resolve
-from tillroll.job.standard import size_mm
+from tillroll.job.standard import DEFAULT_LENGTH_MM, size_mm
 from tillroll.models import Model
 from tillroll.text import encodings
 from tillroll.transport.uri import SCHEME
@@ -102,6 +102,13 @@ def _checked_defaults(plan: Plan, text: str) -> dict[str, str]:
     return defaults
 
 
+def _size_for_roll(kept: Mapping[str, str], defaults: Mapping[str, str]) -> dict[str, str]:
+    """A roll of another width takes the queue's page size along, so that applications lay out for it."""
+    roll = re.fullmatch(r"(?:58|80)(x\d+mm)", kept.get("pagesize", f"80x{DEFAULT_LENGTH_MM}mm"))
+    is_on_roll = {**kept, **defaults}.get("mediatype", "Continuous") == "Continuous"
+    return {"pagesize": defaults["paperwidth"] + roll[1]} if roll and is_on_roll and "paperwidth" in defaults else {}
+
+
 def apply(plan: Plan) -> list[str]:
     """Return what was changed, in words."""
     if not re.fullmatch(r"[^\s/#\\?'\"]{1,127}", plan.name) or not plan.name.isprintable():
@@ -118,7 +125,8 @@ def apply(plan: Plan) -> list[str]:
     )
     kept = {name: value for name, value in old.defaults.items() if name not in facts_of_old_model}
     plan = plan._replace(options=spelt_out(plan.options, kept))
-    text = with_defaults(text, kept | _checked_defaults(plan, text))
+    defaults = _checked_defaults(plan, text)
+    text = with_defaults(text, kept | _size_for_roll(kept, defaults) | defaults)
     changes = []
     with scheduler() as connection:
         if text != old_text or facts.get("device-uri") != plan.uri:

@@ -6,9 +6,10 @@ from tillroll import __version__
 from tillroll.cups.invocation import BANNERS, COMMANDS, MODEL_KEYWORD, UNTYPED
 from tillroll.imaging.page import MAX_PAGE_MM
 from tillroll.job.actions import commands_for
-from tillroll.job.options import INSTALLABLE, PER_JOB, Option
+from tillroll.job.options import INSTALLABLE, PAPER_WIDTH, PER_JOB, Option
 from tillroll.job.standard import DEFAULT_LENGTH_MM
 from tillroll.models import Model
+from tillroll.models.record import NARROW_ROLL_MM
 from tillroll.text import encodings
 
 ROLL_LENGTHS_MM = (DEFAULT_LENGTH_MM, 100, 150, 200, 500, 1000, 3000)
@@ -81,11 +82,17 @@ def _options(options: Iterable[Option], model: Model) -> Iterator[str]:
             yield from _menu(option.name, option.label, option.default_for(model), choices, kind)
 
 
+def _narrow_sizes(model: Model) -> list[str]:
+    """The sizes that need PaperWidth=58."""
+    is_offered = PAPER_WIDTH.offered(model) and NARROW_ROLL_MM not in model.other_paper_mm
+    return [f"{NARROW_ROLL_MM}x{length}mm" for length in ROLL_LENGTHS_MM] if is_offered else []
+
+
 def _sizes(model: Model) -> Iterator[str]:
-    paper = model.paper_mm
+    paper, narrow = model.paper_mm, _narrow_sizes(model)
     sizes: dict[str, tuple[str, float, float]] = {
         f"{roll}x{length}mm": (f"Roll {roll} x {length} mm", roll, length)
-        for roll in (paper, *model.other_paper_mm)
+        for roll in (paper, *model.other_paper_mm, *[NARROW_ROLL_MM] * bool(narrow))
         for length in ROLL_LENGTHS_MM
     }
     for width, length in LABELS_MM:
@@ -105,7 +112,8 @@ def _sizes(model: Model) -> Iterator[str]:
     head_mm = model.dots * 25.4 / model.dpi  # so that CUPS rasters exactly one pixel for each dot
     yield f"*DefaultImageableArea: {default}"
     for name, (text, width, length) in sizes.items():
-        margin = max(0, width - head_mm) / 2 if width <= paper else 0
+        inked_mm = model.on_narrow_roll().dots * 25.4 / model.dpi if name in narrow else head_mm
+        margin = max(0, width - inked_mm) / 2 if width <= paper else 0
         yield f'*ImageableArea {name}/{text}: "{_points(margin)} 0 {_points(width - margin)} {_points(length)}"'
     yield f"*DefaultPaperDimension: {default}"
     for name, (text, width, length) in sizes.items():
@@ -146,6 +154,11 @@ def _lines(model: Model) -> Iterator[str]:
     if any(line.startswith("*OpenUI *MarkSensor") for line in installable):
         yield "*UIConstraints: *MarkSensor False *MediaType BlackMark"
         yield "*UIConstraints: *MediaType BlackMark *MarkSensor False"
+    for size in _narrow_sizes(model):
+        yield from (
+            f"*UIConstraints: *PaperWidth 80 *PageSize {size}",
+            f"*UIConstraints: *PageSize {size} *PaperWidth 80",
+        )
     yield "*OpenGroup: General/General"
     yield from _sizes(model)
     grouped = {name for _, names in GROUPS.values() for name in names}

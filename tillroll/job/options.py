@@ -6,7 +6,7 @@ from typing import NamedTuple
 from tillroll.dialects.status import DRAWER_OPEN
 from tillroll.errors import OptionError
 from tillroll.models import Model
-from tillroll.models.record import PAPER_MM
+from tillroll.models.record import NARROW_ROLL_MM, PAPER_MM
 
 Choices = dict[str, str]
 """The label of each keyword."""
@@ -101,7 +101,17 @@ GRAPHICS = {
     "Column": "Columns",
 }
 
+PAPER_WIDTH = Option(
+    "PaperWidth",
+    "Paper Width",
+    "58 is for a narrow roll in an 80 mm printer, with its paper guide fitted. Everything then prints 48 mm wide.",
+    _same(80, NARROW_ROLL_MM, unit=" mm"),
+    lambda model: model.paper_mm == 80,
+    fact="paper_mm",
+)
+
 INSTALLABLE = (
+    PAPER_WIDTH,
     Option(
         "HeadWidth",
         "Head Width",

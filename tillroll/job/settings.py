@@ -9,6 +9,7 @@ from tillroll.job import standard
 from tillroll.job.options import CUT, INSTALLABLE, MOST_LOGOS, MOST_LOGOS_BY_FIRMWARE, OPTIONS, PER_JOB, spelt_out
 from tillroll.job.standard import Standard, read_standard
 from tillroll.models import Model
+from tillroll.models.record import NARROW_ROLL_MM
 
 
 def ignore(message: str) -> None:
@@ -144,4 +145,6 @@ def _install(model: Model, given: Mapping[str, str], warn: Warn) -> Model:
                 )
             elif value != option.default_for(model):
                 warn(f"{option.name} is fixed on {model.name}, so the option is ignored")
-    return model._replace(**facts)
+    is_narrow = facts.pop("paper_mm", None) == NARROW_ROLL_MM
+    model = model._replace(**facts)
+    return model.on_narrow_roll() if is_narrow else model

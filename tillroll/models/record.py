@@ -14,6 +14,9 @@ FACTS = ("dialect", "dots", "graphics", "status", "cutter", "drawer", "mark")
 # Inferred, as no manual gives a speed. A figure that is too low costs only time.
 PORTABLE_TOO_FAST_MM_S, MAINS_TOO_FAST_MM_S = 125, 250
 PAPER_MM = {192: 30, 384: 58, 512: 80, 576: 80, 768: 112, 832: 112}
+NARROW_ROLL_MM = 58
+# By resolution. 360 is Epson's figure for its 180 dpi heads, and 384 is what every 58 mm printer has at least.
+NARROW_ROLL_DOTS = {180: 360, 203: 384}
 
 
 class Model(NamedTuple):
@@ -50,6 +53,7 @@ class Model(NamedTuple):
     aliases: tuple[str, ...] = ()
     other_paper_mm: tuple[int, ...] = ()  # narrower rolls that its PPD offers too
     codes: str = "Auto"  # who draws barcodes, as the option Codes says
+    has_wider_head: bool = False  # than `dots`, so the printer's own centre and right edge may be off the paper
 
     @property
     def device_id(self) -> str:
@@ -84,6 +88,11 @@ class Model(NamedTuple):
     @property
     def paper_mm(self) -> int:
         return PAPER_MM.get(self.dots, 58 if self.dots < 512 else 80)
+
+    def on_narrow_roll(self) -> "Model":
+        """A guide holds a 58 mm roll at the side where lines begin, so it is as if the head ended early."""
+        dots = min(self.dots, NARROW_ROLL_DOTS.get(self.dpi, NARROW_ROLL_DOTS[203]))
+        return self._replace(dots=dots, codes="Drawn", has_wider_head=True)
 
     @property
     def feeds_to_mark(self) -> bool:

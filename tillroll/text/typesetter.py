@@ -51,8 +51,12 @@ class Typesetter:
         out, self._font = self._driver.picture_among_text((row if any(row) else 1 for row in rows), self._font)
         return self.justify(0) + out
 
+    @property
+    def _printer_justifies(self) -> bool:
+        return self._model.can("justify") and not self._model.has_wider_head
+
     def justify(self, side: int) -> bytes:
-        if side == self._side or not self._model.can("justify"):
+        if side == self._side or not self._printer_justifies:
             return b""
         self._side = side
         return self._commands["justify"](side)
@@ -63,7 +67,7 @@ class Typesetter:
 
     def _native(self, text: str, font: Font, side: int) -> bytes:
         out = self.justify(side)
-        if side and not self._model.can("justify"):
+        if side and not self._printer_justifies:
             plain = Font(font.cell, font.line_dots - font.rows + font.cell[1])
             spare_dots = max(0, self._model.dots - columns(text) * font.pitch_dots)
             out += self._use(plain) + self._speller.spell(" " * (spare_dots * side // 2 // plain.pitch_dots))
