@@ -8,9 +8,10 @@ demo:
 	@devtools/install.sh demo
 	@$(PYTHON) -m devtools.demo
 
+# Four workers for two cores, because most tests wait on a scheduler or on paper.
 test: .venv/ready
 	@devtools/install.sh demo test
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 4 --dist loadfile
 
 # Prints through a Linux kernel in QEMU. The kernel is unpacked into build/usb, and not installed.
 test-usb: .venv/ready
