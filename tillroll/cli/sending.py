@@ -85,7 +85,9 @@ def _command(arguments: Namespace, line: str, *, may_stay_queued: bool = True) -
 
 
 def define_cut(parser: ArgumentParser) -> None:
-    _define(parser, ("Cutter", "Firmware", "CutType", "Feed", "Graphics"), "cut -d till", f"cut {DEVICE} -o CutType=Full")
+    _define(
+        parser, ("Cutter", "Firmware", "CutType", "Feed", "Graphics"), "cut -d till", f"cut {DEVICE} -o CutType=Full"
+    )
 
 
 def run_cut(arguments: Namespace) -> int:
