@@ -28,6 +28,7 @@ from tillroll.errors import LinkError, MissingToolError, TillrollError
 from tillroll.models import Model
 from tillroll.models.names import prints_alike
 from tillroll.models.status import FAULTS, MESSAGES, PAPER_LOW
+from tillroll.printable import with_article
 from tillroll.transport import usb
 from tillroll.transport.connect import connect
 from tillroll.transport.uri import DeviceUri, parse_uri
@@ -198,7 +199,8 @@ def check_model(uri: DeviceUri, model: Model, name: str, *, may_ask: bool) -> It
     if found.doubt:
         yield Finding(WARNING, name, found.doubt, f"{setup} MODEL")
     elif own.name != model.name:
-        message = f"the queue is for a {model.name}, but the printer calls itself a {own.name}"
+        ours, its = with_article(model.name), with_article(own.name)
+        message = f"the queue is for {ours}, but the printer calls itself {its}"
         yield Finding(WARNING if prints_alike(model, own) else PROBLEM, name, message, f"{setup} {own.name}")
 
 

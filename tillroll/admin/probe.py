@@ -11,6 +11,7 @@ from tillroll.errors import LinkError, MissingToolError, OptionError
 from tillroll.models import MODELS, Model, find
 from tillroll.models.names import generic_for, generic_named, lookup
 from tillroll.models.recognition import PROBES, USB_FALLBACKS, agrees, guess_model, language_variants, refusal
+from tillroll.printable import with_article
 from tillroll.transport import usb
 from tillroll.transport.connect import connect
 from tillroll.transport.uri import DeviceUri
@@ -106,7 +107,7 @@ def _own(model: Model | None, recognised: Model | None) -> Model | None:
 def _refused(uri: DeviceUri, model: Model | None, reason: str) -> Probe:
     if model is None:
         raise OptionError(f"the printer is {reason}; if it can be switched to ESC/POS, do so and name a model with -m")
-    return Probe(uri, False, model, doubt=f"the printer seems to be {reason}, and not a {model.name}")
+    return Probe(uri, False, model, doubt=f"the printer seems to be {reason}, and not {with_article(model.name)}")
 
 
 def _in_another_language(uri: DeviceUri, model: Model) -> Probe:
@@ -115,7 +116,8 @@ def _in_another_language(uri: DeviceUri, model: Model) -> Probe:
     # The requests are harmless among the languages of PROBES, and the rest may print them.
     if len(others) < len(PROBES) and (speaker := _speaker(uri, others, ANSWER_SECONDS)):
         found = _identify(uri, speaker, model, switched=False)
-        doubt = "" if found.own_model else f"the printer does not answer as a {model.name} would: {found.hint}"
+        silence = f"the printer does not answer as {with_article(model.name)} would: {found.hint}"
+        doubt = "" if found.own_model else silence
         return Probe(uri, False, model, own_model=found.own_model, doubt=found.doubt or doubt)
     return Probe(uri, False, model)
 

@@ -20,6 +20,7 @@ from tillroll.job.settings import resolve
 from tillroll.job.testpage import graphics_strip_stream
 from tillroll.models import Model, find
 from tillroll.models.recognition import agrees
+from tillroll.printable import with_article
 from tillroll.transport.address import EXAMPLES, read_address
 from tillroll.transport.discovery import discover, model_of, refusal_of, stable_path
 from tillroll.transport.network import ask_host
@@ -84,7 +85,8 @@ def run_setup(arguments: Namespace) -> None:
     if found.doubt:
         tell(f"Check the model: {found.doubt}.")
     if (own := found.own_model) and own.name != model.name:
-        tell(f"The printer calls itself a {own.name}, not a {model.name}; -m {own.name} changes that.")
+        its, ours = with_article(own.name), with_article(model.name)
+        tell(f"The printer calls itself {its}, not {ours}; -m {own.name} changes that.")
         model = own if not arguments.model and ask.yes("Change it now?") else model
     chosen = old_ppd.defaults.get("firmware") if old_ppd.model_name == model.name else None
     if model.firmware != find(model.name).firmware and chosen in (None, "Unknown"):
@@ -107,7 +109,8 @@ def run_setup(arguments: Namespace) -> None:
         tell("Other machines can reach the queue once CUPS listens for them: sudo cupsctl --share-printers")
     done = ", ".join(changes).capitalize() if changes else "Nothing needed changing"
     lp = f"lp -d {shlex.quote(name)}"
-    text = f"{done}: {name} is a {model.name} on {plan.uri}\nPrint with: {lp} FILE\nTry it now: echo Hello | {lp}"
+    text = f"{done}: {name} is {with_article(model.name)} on {plan.uri}"
+    text += f"\nPrint with: {lp} FILE\nTry it now: echo Hello | {lp}"
     report(arguments, {"queue": name, "model": model.name, "uri": plan.uri, "changes": changes}, text)
 
 
