@@ -6,6 +6,7 @@ import unicodedata
 from PIL import Image
 
 from tillroll.emulator.common import NATIONAL, Common
+from tillroll.imaging.font_packages import package_for
 from tillroll.text.cells import columns
 from tillroll.text.glyphs import missing
 
@@ -60,7 +61,8 @@ class Tolerant(Common):
         if unicodedata.category(char) == "Cc":
             char = " "
         elif not char.isascii() and missing(char):
-            self.remark("no installed font has some of the characters")
+            package = package_for(char[0])
+            self.remark("no installed font has some of the characters" + f"; install {package}" * bool(package))
         if self._joins(char) and self.line and self.line[-1].text:
             base = self.line.pop()
             self.x, char, wide = base.x, base.text + char, char == "\N{THAI CHARACTER SARA AM}"

@@ -1,26 +1,18 @@
 """Lines and characters that the printer's font lacks, drawn with the system's."""
 
-import unicodedata
-
 from PIL import Image
 
 from tillroll.dialects.bands import Band, to_columns
 from tillroll.dialects.font import Font
+from tillroll.imaging.font_packages import no_font_has
 from tillroll.imaging.masks import across, negative
 from tillroll.imaging.page import Warn
 from tillroll.text import glyphs
 
-NAMED_AT_MOST = 8
-
-
-def name_characters(characters: list[str]) -> str:
-    names = [f"U+{ord(char):04X} {unicodedata.name(char, '')}".strip() for char in characters[:NAMED_AT_MOST]]
-    return ", ".join(names) + (f" and {len(characters) - len(names)} more" if len(characters) > len(names) else "")
-
 
 def warn_of_missing(text: str, warn: Warn) -> None:
     if missing := glyphs.missing(text):
-        warn(f"no installed font has {name_characters(missing)}; try the packages fonts-noto-core and fonts-unifont")
+        warn(no_font_has(missing))
 
 
 def line_mask(text: str, font: Font, dots: int, side: int = 0) -> Image.Image:

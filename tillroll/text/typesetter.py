@@ -114,7 +114,8 @@ def warn_about(setters: list[Typesetter], warn: Warn) -> None:
     """Once for a job, name the characters that did not come out as they are."""
     drawn, replaced = "".join(setter.drawn for setter in setters), "".join(setter.replaced for setter in setters)
     if drawn or replaced:
-        from tillroll.text.drawn import name_characters, warn_of_missing
+        from tillroll.imaging.font_packages import name_characters
+        from tillroll.text.drawn import warn_of_missing
 
         if replaced:
             warn(f"the printer's font lacks {name_characters(sorted(set(replaced)))}; TextMode=Auto would draw them")

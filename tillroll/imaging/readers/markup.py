@@ -90,6 +90,10 @@ def _named(notes: list[list[str]], wanted: str) -> str:
 def _warnings(notes: list[list[str]]) -> Iterator[str]:
     if names := _named(notes, protocol.MISSING):
         yield f"the text {names} is missing or cut off; print it from a browser, or as a PDF"
+    if characters := sorted(char for sort, char in notes if sort == protocol.NO_GLYPH):
+        from tillroll.imaging.font_packages import no_font_has
+
+        yield no_font_has(characters)
     if names := _named(notes, protocol.UNSHAPED):
         yield f"the right-to-left text {names} in an SVG may be in the wrong order; turn it into paths"
     if names := _named(notes, protocol.LINK):

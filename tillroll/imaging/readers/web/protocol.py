@@ -8,6 +8,7 @@ NOT_INSTALLED = 3
 NOTE = "note "
 LINK, PICTURE, SCRIPT, MISSING, UNSHAPED, FAILED = "link", "picture", "script", "missing", "unshaped", "failed"
 NO_TEXT = "no text"  # the source has something to show, but no text was laid out that would prove that there is ink
+NO_GLYPH = "no glyph"  # its detail is a character that no font has
 MOST_NOTES = 20
 
 noted: set[tuple[str, str]] = set()

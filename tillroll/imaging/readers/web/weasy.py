@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Callable
 from typing import Any
 
-from tillroll.imaging.readers.web import boxes, elements, lost_text
+from tillroll.imaging.readers.web import boxes, elements, lost_text, missing_glyphs
 from tillroll.imaging.readers.web.protocol import (
     FAILED,
     LINK,
@@ -119,6 +119,7 @@ def to_pdf(weasyprint: Any, text: str, request: Request) -> bytes:
     css.Rewriter(root, width).rewrite()
     svg.apply_page_styles(root, width)
     svg.install(width)
+    missing_glyphs.install()
     styles = _keep_styles(weasyprint)
     document = _lay_out(weasyprint, html, request, may_have_size="@page" in source.lower())
     lost, any_read = lost_text.compare(root, styles[0], document)
