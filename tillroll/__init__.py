@@ -3,4 +3,4 @@
 Every filter imports this package first, so it imports nothing itself.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"

@@ -1,8 +1,10 @@
 import re
+import subprocess
 
 import pytest
 
 from devtools import deb
+from devtools.cupsd import ROOT
 
 
 @pytest.fixture(scope="session")
@@ -19,3 +21,18 @@ def newer_package(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.delenv("SOURCE_DATE_EPOCH", raising=False)
         return deb.build(source)
+
+
+@pytest.fixture(scope="session")
+def released_packages(tmp_path_factory):
+    """Each recorded release, built from its own commit."""
+    packages = {}
+    for record in ROOT.glob("tests/released/*/interface.json"):
+        source = tmp_path_factory.mktemp("released") / "tillroll"
+        source.mkdir()
+        archive = subprocess.check_output(["git", "-C", ROOT, "archive", record.parent.name])
+        subprocess.run(["tar", "-x", "--no-same-permissions", "-C", source], input=archive, umask=0o022, check=True)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.delenv("SOURCE_DATE_EPOCH", raising=False)
+            packages[record.parent.name] = deb.build(source)
+    return packages
