@@ -258,7 +258,7 @@ def make_queues_with_limits(root):
 
 @pytest.mark.parametrize("commit", sorted(path.parent.name for path in ROOT.glob("tests/released/*/interface.json")))
 def test_an_upgrade_from_a_release_keeps_queues_settings_and_waiting_jobs(root, package, released_packages, commit):
-    root.apt("purge", PACKAGE)
+    root.run("dpkg", "--purge", PACKAGE)  # apt would fail if it is gone already
     wait_for(lambda: answers(root), "cupsd")
     delete_queues(root)
     install(root, released_packages[commit])
