@@ -86,7 +86,8 @@ def follow(page):
 @pytest.fixture(scope="module")
 def faults(request):
     """The chosen guides are followed side by side, since each spends most of its time waiting."""
-    chosen = [item.callspec.params["page"] for item in request.session.items if "faults" in item.fixturenames]
+    ours = [item for item in request.session.items if item.module is request.module and "faults" in item.fixturenames]
+    chosen = [item.callspec.params["page"] for item in ours]
     with ThreadPoolExecutor(5) as pool:
         yield {page: pool.submit(follow, page) for page in sorted(chosen, key=lambda page: -len(commands(page)))}
 
