@@ -11,7 +11,7 @@ from tests.emulator.sheets import Sheet
 
 @pytest.fixture(scope="session")
 def lp_raw(cups):
-    """Sends bytes to a virtual queue, which must not warn, and gives the picture that lands in its folder."""
+    """Sends bytes to a virtual queue, which must give only those warnings, and gives the picture that lands in its folder."""
     numbers = itertools.count(1)
 
     @functools.cache
@@ -21,13 +21,15 @@ def lp_raw(cups):
         cups.add_queue(folder.name, model, f"tillroll://virtual{folder}", *options)
         return folder
 
-    def send(stream, model="epson-tm-t20iii", *options):
+    def send(stream, model="epson-tm-t20iii", *options, warnings=()):
         folder, job = queue_folder(model, options), Path(root, "job.bin")
         earlier = set(folder.iterdir())
         job.write_bytes(stream)
         number = cups.submit(folder.name, job, "-o", "raw")
         assert cups.wait(number) == "completed", cups.log(number)
-        assert [line for line in cups.log(number).splitlines() if line.startswith(("W ", "E "))] == []
+        said = [line for line in cups.log(number).splitlines() if line.startswith(("W ", "E "))]
+        assert len(said) == len(warnings), said
+        assert all(words in line for words, line in zip(warnings, said, strict=True)), said
         (path,) = set(folder.iterdir()) - earlier
         with Image.open(path) as picture:
             return Sheet(picture.copy())

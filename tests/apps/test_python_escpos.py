@@ -165,4 +165,5 @@ def test_its_other_controls_leave_no_ink(lp_raw):
         p.linedisplay('For the display')
         p.textln('Paid')
     """
-    assert lp_raw(python_escpos(script)).differences((0, 0, letters("Paid"))) is None
+    sheet = lp_raw(python_escpos(script), warnings=["such as a customer display, is left out"])
+    assert sheet.differences((0, 0, letters("Paid"))) is None
