@@ -73,7 +73,8 @@ def test_heavy_imports(tmp_path, program, document, loaded):
         "encodings.idna",
         "tillroll.imaging.sheet",
     }
-    assert "image" in program or not modules & set(SELDOM_USED)
+    # Pillow 11 asks for defusedxml's path, which loads the small package but not its parser.
+    assert "image" in program or not modules & set(SELDOM_USED) - ({"defusedxml"} if loaded else set())
 
 
 def test_a_postponed_module_works_when_it_is_wanted():

@@ -11,7 +11,7 @@ from tests.emulator.sheets import Sheet
 
 @pytest.fixture(scope="session")
 def lp_raw(cups):
-    """Sends bytes to a virtual queue, which must give only those warnings, and gives the picture that lands in its folder."""
+    """Sends bytes to a virtual queue, which must warn only as told, and gives the picture in its folder."""
     numbers = itertools.count(1)
 
     @functools.cache
