@@ -5,6 +5,7 @@ import pytest
 from tests.support import SAMPLES, convert
 from tillroll.api import Receipt
 from tillroll.delivery.segments import PAGE, Segments
+from tillroll.dialects.parser import parse
 from tillroll.emulator.printers import interpreter_for
 from tillroll.job import actions
 from tillroll.job.documents import read_document
@@ -36,11 +37,25 @@ def test_every_kind_of_job_leaves_the_default_modes(name):
         model.language.start + tear_off(settings),
     )
     assert [modes_after(model, stream) for stream in streams] == [modes_after(model, b"")] * len(streams)
+    # No manual defines a NUL outside a command.
+    assert "padding" not in {item.name for item in parse(model.language, b"".join(streams))}
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_the_last_reset_is_no_page(name):
-    segments = Segments(find(name), raw=False)
-    segments.feed(convert(name, b"one\ftwo\n", {"Drawer": "Before"}) * 2)
+@pytest.mark.parametrize("drawer", ["None", "Before", "After"])
+@pytest.mark.parametrize("read_bytes", [1, 1 << 20])
+def test_the_last_resets_are_no_page(name, drawer, read_bytes):
+    model = find(name)
+    segments, stream = Segments(model, raw=False), convert(name, b"one\ftwo\n", {"Drawer": drawer}) * 2
+    for start in range(0, len(stream), read_bytes):
+        segments.feed(stream[start : start + read_bytes])
     segments.end()
-    assert sum(segment.opens == PAGE for segment in segments.waiting) == 4
+    assert [segment.data for segment in segments.waiting if segment.opens == PAGE] == [model.language.start] * 4
+    assert b"".join(segment.data for segment in segments.waiting) == stream
+
+
+def test_a_lone_reset_is_not_kept_back():
+    segments = Segments(find("escpos-80"), raw=False)
+    segments.feed(b"\x1b@")
+    segments.end()
+    assert [segment.data for segment in segments.waiting] == [b"\x1b@"]

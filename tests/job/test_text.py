@@ -226,7 +226,7 @@ def test_no_text_makes_any_other_command(text, name, mode, chinese):
     start, end = (
         ["initialize"] + ["density"] * (name == "wizarpos-58"),
         ["feed_and_partial_cut" if name == "escpos-80" else "cut"] * model.cutter
-        + ["padding", "initialize"]
+        + ["initialize"] * 2
         + ["pulse"] * model.drawer,
     )
     assert (names[: len(start)], names[len(names) - len(end) :]) == (start, end)

@@ -60,6 +60,7 @@ class Segments:
         self._meter = effects.PaperMeter([rows for _, rows in model.driver.cells], model.feed_steps) if model else None
         self._to_mark = model.driver.feed_to_mark() if model and model.feeds_to_mark else b""
         self._is_shut = False
+        self._reset: tuple[bytes, str] | None = None  # its bytes and name, until the next command says what it is for
         self._feeds: list[Segment] = []  # which are inside the page if more ink follows
         self._pages_to_skip, self._pulses_to_skip = done
         self._one_pulse = one_pulse
@@ -90,6 +91,7 @@ class Segments:
 
     def end(self) -> None:
         self.ended = True
+        self._release_reset(effects.START)
         self._release_feeds(ENDING)
         if self._parser and self._parser.waiting:
             self.ends_in_a_command = True
@@ -125,9 +127,21 @@ class Segments:
         self.waiting.append(Segment(data, "ending", effects.CUT, effects.CUT_DOTS, ENDING))
 
     def _add(self, data: bytes, name: str, effect: Effect) -> None:
+        """A reset begins a page. A pair is the driver's `end_job`, which belongs to the last page's ending."""
+        is_reset = effect.role == effects.START and not self.raw
+        if is_reset and not self._reset:
+            self._reset = data, name
+            return
+        self._release_reset(effects.FEED if is_reset else effects.START)
+        self._place(data, name, Effect(effects.FEED) if is_reset else effect)
+
+    def _release_reset(self, role: str) -> None:
+        if self._reset:
+            self._place(*self._reset, Effect(role))
+            self._reset = None
+
+    def _place(self, data: bytes, name: str, effect: Effect) -> None:
         previous, role = self._previous, effect.role
-        if not self.raw and (name == "padding" or (role == effects.START and previous.name == "padding")):
-            role = effects.FEED  # the driver's `end_job`, which belongs to the last page's ending
         prints_line = previous.role == effects.WAITS or previous.name == "text"
         joined = role == effects.FOLLOWS or (previous.role == effects.WAITS and role != effects.WAITS)
         shut = joined or "opaque" in (name, previous.name) or previous.name in ("enter_smart_card", "smart_card_data")

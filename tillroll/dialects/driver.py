@@ -102,9 +102,9 @@ class Driver:
     def end_job(self) -> bytes:
         """Leaves the printer in its default units and modes, which only a reset knows, for the next program.
 
-        Printers ignore the NUL. It tells the backend that this reset begins no page.
+        It is sent twice, which tells the backend that it begins no page, and needs no byte that a manual lacks.
         """
-        return b"\0" + self.dialect.start
+        return self.dialect.start * 2
 
     def restore_units(self) -> bytes:
         """Ends a job that has changed nothing but what `set_units` does."""
